@@ -1,0 +1,62 @@
+"""What the commands share: options, printing and exit statuses."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, TextIO
+
+import typer
+
+from plume.errors import CaseError
+
+BAD_INPUT = 2
+UNFINISHED = 1
+
+CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="The case file.", show_default=False)]
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print the summary alone, as JSON in SI units.")]
+NoPlotFlag = Annotated[bool, typer.Option("--no-plot", help="Skip the picture.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help='Change a key, as in release.0.mass="5 t". Repeatable.'),
+]
+
+
+def default_output(case_file: Path, ending: str) -> Path:
+    """`results/<case><ending>` under the current folder."""
+    return Path("results") / f"{case_file.stem}{ending}"
+
+
+def say(text: str, stream: TextIO | None = None) -> None:
+    """Print `text` as it stands: no markup, no terminal escapes, no failure on a narrow encoding."""
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    shown = "".join(c if c.isprintable() or c.isspace() else repr(c)[1:-1] for c in text)
+    print(shown.encode(encoding, "replace").decode(encoding), file=stream)
+
+
+def warn(text: str) -> None:
+    """Print a warning on stderr."""
+    say(f"warning: {text}", sys.stderr)
+
+
+def say_json(summary: object) -> None:
+    """Print strict JSON on stdout."""
+    print(json.dumps(summary, indent=2, allow_nan=False))
+
+
+@contextmanager
+def exit_statuses() -> Iterator[None]:
+    """Turn bad input, file-system faults and Ctrl-C into a one-line message and an exit status."""
+    try:
+        yield
+    except CaseError as error:
+        say(f"error: {error}", sys.stderr)
+        raise typer.Exit(BAD_INPUT) from None
+    except OSError as error:
+        say(f"error: {error}", sys.stderr)
+        raise typer.Exit(UNFINISHED) from None
+    except KeyboardInterrupt:
+        say("interrupted", sys.stderr)
+        raise typer.Exit(UNFINISHED) from None

@@ -1,0 +1,1 @@
+"""Reading what people type and save: text files, numbers, units and TOML tables."""

@@ -1,0 +1,160 @@
+"""The base of every table in a case, and the building blocks of its fields."""
+
+import difflib
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from plume.errors import CaseError, blaming
+from plume.inputs.quantities import Kind, parse_quantity
+
+MAX_TEXT = 1000
+
+_case_folder: ContextVar[Path] = ContextVar("case_folder")
+
+
+class Table(BaseModel):
+    """An immutable table of a case. Building one from bad input raises `CaseError`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, arbitrary_types_allowed=True, defer_build=True)
+
+    def __init__(self, /, **keys: Any) -> None:
+        known = type(self).model_fields
+        for key in keys:
+            if key not in known:
+                raise CaseError(f"unknown key; {suggestion(key, known)}", key)
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            raise _first_problem(error) from None
+
+
+def _first_problem(error: ValidationError) -> CaseError:
+    problem = error.errors(include_url=False)[0]
+    key = ".".join(str(part) for part in problem["loc"])
+    cause = problem.get("ctx", {}).get("error")
+    if isinstance(cause, CaseError):
+        if cause.file is not None:
+            return CaseError(str(cause), key)
+        return CaseError(cause.cause, ".".join(filter(None, (key, cause.key))))
+    if problem["type"] == "missing":
+        return CaseError("is required", key)
+    message = "expected a table" if problem["type"] == "model_type" else problem["msg"]
+    message = message.replace("Input should be", "expected").replace("a valid tuple", "a list")
+    return CaseError(f"{message[0].lower()}{message[1:]}, got {problem['input']!r:.60}", key)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The nearest of the `known` words as a question, or else the list of them."""
+    words = list(known)
+    nearest = difflib.get_close_matches(word[:100].lower(), words, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"expected one of {', '.join(words)}"
+
+
+@contextmanager
+def reading_case_file(path: Path) -> Iterator[None]:
+    """Inside the block, paths are relative to the case file and errors name it."""
+    token = _case_folder.set(path.absolute().parent)
+    try:
+        with blaming(file=path):
+            yield
+    finally:
+        _case_folder.reset(token)
+
+
+def bounded_quantity(
+    value: object,
+    kind: Kind,
+    *,
+    above: float | None = None,
+    least: float | None = None,
+    most: float | None = None,
+) -> float:
+    """Read a quantity and check its range."""
+    number = parse_quantity(value, kind)
+    if above is not None and number <= above:
+        rule = "be positive" if above == 0 else f"be above {above:g}"
+    elif least is not None and number < least:
+        rule = "not be negative" if least == 0 else f"be at least {least:g}"
+    elif most is not None and number > most:
+        rule = f"be at most {most:g}"
+    else:
+        return number
+    raise CaseError(f"must {rule}, got {value!r}")
+
+
+def quantity(kind: Kind, **bounds: float) -> BeforeValidator:
+    """Marks a float field as a quantity, within the bounds of `bounded_quantity`."""
+    return BeforeValidator(lambda value: bounded_quantity(value, kind, **bounds))
+
+
+def choose(value: object, options: Iterable[str]) -> str:
+    """The option that `value` spells, in any letter case and with spaces, `-` or `_` between words."""
+
+    def plain(text: str) -> str:
+        return "-".join(text.casefold().replace("_", " ").replace("-", " ").split())
+
+    by_spelling = {plain(option): option for option in options}
+    if isinstance(value, str) and plain(value) in by_spelling:
+        return by_spelling[plain(value)]
+    raise CaseError(f"unknown choice {value!r:.60}; {suggestion(str(value), by_spelling.values())}")
+
+
+def choice(*options: str) -> BeforeValidator:
+    """Marks a field as one of `options`."""
+    return BeforeValidator(lambda value: choose(value, options))
+
+
+def count(least: int, most: int) -> BeforeValidator:
+    """Marks a field as a whole number in a range."""
+    return BeforeValidator(lambda value: whole_number(value, least, most))
+
+
+def whole_number(value: object, least: int, most: int) -> int:
+    """Read a whole number and check its range."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+        raise CaseError(f"expected a whole number, got {value!r:.60}")
+    if value < least:
+        raise CaseError(f"must be at least {least}")
+    if value > most:
+        raise CaseError(f"is beyond the limit of {most:,}")
+    return int(value)
+
+
+def as_list(value: object) -> Any:
+    """A lone value stands for a list of one, so `[release]` reads as `[[release]]`."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, Mapping | list | tuple | None):
+        raise CaseError(f"expected text, got {value!r:.60}")
+    text = str(value)
+    if len(text) > MAX_TEXT:
+        raise CaseError(f"is longer than the limit of {MAX_TEXT} characters")
+    if any((letter < " " and letter not in "\t\n") or "\ud800" <= letter <= "\udfff" for letter in text):
+        raise CaseError(f"holds a control character: {text!r:.60}")
+    return text
+
+
+def _file(value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise CaseError(f"expected the path of a file, got {value!r:.60}")
+    # Cases written on Windows name their files with backslashes.
+    name = _text(os.fspath(value)).replace("\\", "/")
+    return _case_folder.get(Path.cwd()) / os.path.expanduser(name)  # noqa: PTH111 (Path's raises)
+
+
+Listed = BeforeValidator(as_list)
+Text = Annotated[str, BeforeValidator(_text)]
+File = Annotated[Path, BeforeValidator(_file)]

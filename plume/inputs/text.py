@@ -1,0 +1,49 @@
+"""The one place where a user's text file is decoded."""
+
+import codecs
+from pathlib import Path
+
+from plume.errors import CaseError
+
+MEGABYTE = 2**20
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_text(path: Path, max_megabytes: int) -> str:
+    """The text of a UTF-8, UTF-16, UTF-32 or Windows-1252 file, with `\\n` line ends."""
+    try:
+        with path.open("rb") as stream:
+            raw = stream.read(max_megabytes * MEGABYTE + 1)
+    except FileNotFoundError:
+        raise CaseError("no such file", file=path) from None
+    except (OSError, ValueError) as error:
+        raise CaseError(f"cannot be read: {getattr(error, 'strerror', error)}", file=path) from None
+    if len(raw) > max_megabytes * MEGABYTE:
+        raise CaseError(f"is larger than the limit of {max_megabytes} MB for this kind of file", file=path)
+    for encoding in _likely_encodings(raw):
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            # Ctrl-Z is the end-of-file mark of old Windows programs.
+            return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    raise CaseError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8", file=path)
+
+
+def _likely_encodings(raw: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return (encoding,)
+    if b"\0" in raw:
+        # Unmarked UTF-16: Latin letters leave a zero in every other byte.
+        return ("utf-16-le",) if raw[1::2].count(0) > raw[::2].count(0) else ("utf-16-be",)
+    return ("utf-8", "cp1252")
