@@ -1,6 +1,64 @@
-"""Dispersion of oil slicks, their detection by sensors, and the pipe hydraulics that go with them."""
+"""Dispersion of oil slicks, their detection by sensors, and the pipe hydraulics that go with them.
+
+The names in `__all__`, here and in `plume.pipes`, are the public interface. Other modules are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from plume._version import __version__
 from plume.errors import CaseError
 
-__all__ = ["CaseError", "__version__"]
+if TYPE_CHECKING:
+    from plume.case.environment import Coast, Current, Diffusivity, Site, Tide, Wind
+    from plume.case.model import Case, load_case
+    from plume.case.numerics import Boundary, Domain, Output, Solver
+    from plume.case.observers import Probe, Sensor
+    from plume.case.spill import Initial, Oil, Release
+    from plume.result import Result
+
+__all__ = [
+    "Boundary",
+    "Case",
+    "CaseError",
+    "Coast",
+    "Current",
+    "Diffusivity",
+    "Domain",
+    "Initial",
+    "Oil",
+    "Output",
+    "Probe",
+    "Release",
+    "Result",
+    "Sensor",
+    "Site",
+    "Solver",
+    "Tide",
+    "Wind",
+    "__version__",
+    "load_case",
+]
+
+# Each name is imported on first use, so that a command pays only for what it needs.
+_MODULES = {
+    "case.environment": ("Coast", "Current", "Diffusivity", "Site", "Tide", "Wind"),
+    "case.model": ("Case", "load_case"),
+    "case.numerics": ("Boundary", "Domain", "Output", "Solver"),
+    "case.observers": ("Probe", "Sensor"),
+    "case.spill": ("Initial", "Oil", "Release"),
+    "result": ("Result",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "pipes":
+        return import_module("plume.pipes")
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"plume.{module}"), name)
+    raise AttributeError(f"module 'plume' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,121 @@
+"""Checks that span the tables of a case."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from plume.case.environment import Closure
+from plume.case.numerics import MAX_ROWS, MAX_STORED_VALUES, Supply
+from plume.case.spill import Initial
+from plume.errors import CaseError
+
+if TYPE_CHECKING:
+    from plume.case.model import Case
+
+Problems = Iterator[tuple[str, str]]  # key and cause
+
+
+def check_case(case: "Case") -> None:
+    """Raise `CaseError` for the first contradiction between tables."""
+    for check in (_components, _dimensions, _oil_and_end, _initial, _observers, _output):
+        for key, cause in check(case):
+            raise CaseError(cause, key)
+
+
+def has_inflow(case: "Case") -> bool:
+    """Whether a side of the box brings oil in."""
+    sides = dict(case.domain.boundary).values() if case.domain else ()
+    return any(isinstance(side, Supply) and (side.value or side.flux) for side in sides)
+
+
+def _components(case: "Case") -> Problems:
+    current, turbulent = case.current, case.diffusivity.turbulent
+    vectors: dict[str, object] = {
+        **{f"release.{index}.position": entry.position for index, entry in enumerate(case.release)},
+        **{f"probe.{index}.position": entry.position for index, entry in enumerate(case.probe)},
+        "current.velocity": current.velocity,
+        "current.gradient": current.gradient,
+        **{f"current.gradient.{index}": row for index, row in enumerate(current.gradient or ())},
+        "current.tide.amplitude": current.tide and current.tide.amplitude,
+        "diffusivity.turbulent": turbulent,
+    }
+    wanted = ("one component", "two components, for x and y,")[case.dimensions - 1]
+    for key, vector in vectors.items():
+        if isinstance(vector, tuple) and len(vector) != case.dimensions:
+            yield key, f"needs {wanted} as dimensions = {case.dimensions}; got {len(vector)}"
+
+
+def _dimensions(case: "Case") -> Problems:
+    turbulent, domain = case.diffusivity.turbulent, case.domain
+    model = turbulent.model if isinstance(turbulent, Closure) else None
+    if case.dimensions == 2:
+        if model in ("mixing-length", "taylor-pipe"):
+            yield "diffusivity.turbulent.model", f"{model} needs dimensions = 1"
+        if domain is not None and domain.y is None:
+            yield "domain.y", "is required, unless dimensions = 1"
+        return
+    planar = {
+        "coast": case.coast is not None,
+        "oil.spreading": case.oil.spreading is not None,
+        "diffusivity.turbulent.model": model == "smagorinsky",
+        "domain.y": domain is not None and domain.y is not None,
+        "domain.boundary.bottom": domain is not None and domain.boundary.bottom != "open",
+        "domain.boundary.top": domain is not None and domain.boundary.top != "open",
+    }
+    for index, release in enumerate(case.release):
+        planar[f"release.{index}.polygon"] = release.polygon is not None
+        planar[f"release.{index}.heading"] = release.heading is not None
+    yield from ((key, "needs dimensions = 2") for key, given in planar.items() if given)
+
+
+def _oil_and_end(case: "Case") -> Problems:
+    if not case.release and case.initial is None and not has_inflow(case):
+        yield "release", "is required: the case has no release, initial field or inflow of oil"
+    if case.duration is None and not case.sensor:
+        yield "duration", "is required when there is no sensor whose loss of the slick would end the run"
+    if case.duration is None and has_inflow(case):
+        yield "duration", "is required when a side of the box keeps bringing oil in"
+
+
+def _initial(case: "Case") -> Problems:
+    if case.initial is None or isinstance(case.initial, Initial):
+        return
+    if case.domain is None:
+        yield "initial", "needs a [domain] that says where the field lies"
+    elif isinstance(case.initial, np.ndarray):
+        if case.domain.counts is None:
+            yield "initial", "needs domain.cells, as it is an array of cell means"
+        elif case.initial.shape != case.domain.counts[::-1]:
+            wanted = case.domain.counts[::-1]
+            yield (
+                "initial",
+                f"has shape {case.initial.shape}, but domain.cells needs {wanted}, indexed [y, x]",
+            )
+
+
+def _observers(case: "Case") -> Problems:
+    for table, entries in (("sensor", case.sensor), ("probe", case.probe)):
+        names = [entry.name for entry in entries]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                yield f"{table}.{index}.name", f"{name!r} is already the name of another {table}"
+    for index, sensor in enumerate(case.sensor):
+        if sensor.wind is not None and case.wind is None:
+            yield f"sensor.{index}.wind", "needs a [wind] table that says how hard it blows"
+
+
+def _output(case: "Case") -> Problems:
+    frames, every, duration = case.output.frames, case.output.every, case.duration
+    if duration is not None and every is not None and duration / every > MAX_ROWS:
+        yield "output.every", f"gives {duration / every:.3g} rows, beyond the limit of {MAX_ROWS:,}"
+    if duration is not None and isinstance(frames, tuple) and max(frames, default=0) > duration:
+        yield "output.frames", f"{max(frames):g} s is after the end of the run, at {duration:g} s"
+    if case.domain is not None and case.domain.counts and frames:
+        values = math.prod(case.domain.counts) * (frames if isinstance(frames, int) else len(frames))
+        if values > MAX_STORED_VALUES:
+            yield (
+                "output.frames",
+                f"would hold {values:.3g} values, beyond the limit of {MAX_STORED_VALUES:.3g}",
+            )

@@ -1,0 +1,175 @@
+"""The tables that describe the sea: site, current, wind, coast and diffusivity."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, PlainValidator, model_validator
+
+from plume.case.fields import Angle, Function, LonLat, Size, Span, Velocity, one_of, only_with
+from plume.errors import CaseError, blaming
+from plume.inputs import quantities as kinds
+from plume.inputs.schema import File, Listed, Table, Text, as_list, bounded_quantity, choice, quantity
+
+Matrix = tuple[tuple[float, ...], ...]
+_COMPASS = (
+    "N",
+    "NNE",
+    "NE",
+    "ENE",
+    "E",
+    "ESE",
+    "SE",
+    "SSE",
+    "S",
+    "SSW",
+    "SW",
+    "WSW",
+    "W",
+    "WNW",
+    "NW",
+    "NNW",
+)
+_CLOSURE_KEYS = {
+    "okubo": (),
+    "smagorinsky": ("length", "constant"),
+    "mixing-length": ("friction_velocity", "depth"),
+    "taylor-pipe": ("friction_velocity", "diameter"),
+}
+
+
+def _numbers(value: object, kind: kinds.Kind, **bounds: float) -> tuple[float, ...]:
+    numbers = []
+    for index, entry in enumerate(as_list(value)):
+        with blaming(str(index)):
+            numbers.append(bounded_quantity(entry, kind, **bounds))
+    return tuple(numbers)
+
+
+def _velocity(value: object) -> Any:
+    return value if callable(value) else _numbers(value, kinds.SPEED)
+
+
+def _bearing(value: object) -> float:
+    if isinstance(value, str) and value.strip().upper() in _COMPASS:
+        return 22.5 * _COMPASS.index(value.strip().upper())
+    return bounded_quantity(value, kinds.ANGLE)
+
+
+class Site(Table):
+    """Where on Earth the origin lies."""
+
+    lonlat: LonLat
+
+
+class Tide(Table):
+    """A uniform current of amplitude·cos(2πt/period − phase)."""
+
+    amplitude: Velocity
+    period: Span
+    phase: Angle = 0.0
+
+
+class FromFile(Table):
+    """The keys that current and wind share."""
+
+    file: File | None = None
+    variables: tuple[Text, Text] | None = None
+    units: Text | None = None
+
+    @model_validator(mode="after")
+    def _check_file(self) -> Self:
+        only_with(self, "file", "variables", "units")
+        return self
+
+
+class Current(FromFile):
+    """The sum of a velocity, a gradient about the origin, a tide and a file."""
+
+    velocity: Annotated[tuple[float, ...] | Function, PlainValidator(_velocity)] | None = None
+    gradient: (
+        Annotated[
+            tuple[Annotated[tuple[Annotated[float, quantity(kinds.PER_TIME)], ...], Listed], ...], Listed
+        ]
+        | None
+    ) = None
+    tide: Tide | None = None
+
+
+class Wind(FromFile):
+    """A steady wind or one from a file, and the share of it that the oil takes up."""
+
+    speed: Annotated[float, quantity(kinds.SPEED, least=0)] | None = None
+    from_direction: Annotated[float, BeforeValidator(_bearing)] | None = None
+    windage: Annotated[float, quantity(kinds.RATIO, least=0, most=1)] = 0.03
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        one_of(self, "speed", "file")
+        only_with(self, "speed", "from_direction")
+        if self.speed and self.windage and self.from_direction is None:
+            raise CaseError("is required, unless windage = 0", "from_direction")
+        return self
+
+
+class Coast(Table):
+    """The shore, from a file or else the current's land mask, and what oil does there."""
+
+    file: File | None = None
+    behaviour: Annotated[Literal["strand", "reflect"], choice("strand", "reflect")] = "strand"
+
+
+class Closure(Table):
+    """A model of turbulent diffusivity."""
+
+    model: Annotated[str, choice(*_CLOSURE_KEYS)]
+    friction_velocity: Annotated[float, quantity(kinds.SPEED, above=0)] | None = None
+    depth: Size | None = None
+    diameter: Size | None = None
+    length: Size | None = None
+    constant: Annotated[float, quantity(kinds.RATIO, above=0)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        wanted = ("model", *_CLOSURE_KEYS[self.model])
+        for key, value in self:
+            if value is not None and key not in wanted:
+                raise CaseError(f"is not used by the {self.model} model", key)
+            if value is None and key in wanted and self.model != "smagorinsky":
+                raise CaseError(f"is required by the {self.model} model", key)
+        one_of(self, "length", "constant", required=False)
+        return self
+
+
+def _turbulent(value: object) -> Any:
+    if callable(value) or isinstance(value, Closure):
+        return value
+    if isinstance(value, Mapping):
+        return Closure(**{str(key): entry for key, entry in value.items()})
+    if isinstance(value, str) and value.strip().lower() in _CLOSURE_KEYS:
+        return Closure(model=value)
+    rows = as_list(value)
+    if len(rows) == 1 and rows[0] is value:
+        return bounded_quantity(value, kinds.DIFFUSIVITY, least=0)
+    if not any(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in rows):
+        return _numbers(rows, kinds.DIFFUSIVITY, least=0)
+    return _tensor(tuple(_numbers(row, kinds.DIFFUSIVITY) for row in rows))
+
+
+def _tensor(rows: Matrix) -> Matrix:
+    if [len(row) for row in rows] != [2, 2]:
+        raise CaseError("expected a number, [kxx, kyy] or [[kxx, kxy], [kxy, kyy]]")
+    (kxx, kxy), (kyx, kyy) = rows
+    if abs(kxy - kyx) > 1e-12 * (abs(kxx) + abs(kyy)):
+        raise CaseError(f"must be symmetric, but kxy is {kxy:g} and kyx is {kyx:g}")
+    if min(kxx, kyy) < 0 or kxy**2 > kxx * kyy * (1 + 1e-12):
+        raise CaseError("must be positive semi-definite: kxx and kyy not negative, and kxy² at most kxx·kyy")
+    return rows
+
+
+class Diffusivity(Table):
+    """Molecular plus turbulent diffusivity."""
+
+    molecular: Annotated[float, quantity(kinds.DIFFUSIVITY, least=0)] = 0.0
+    turbulent: Annotated[
+        float | tuple[float, ...] | Matrix | Closure | Function, PlainValidator(_turbulent)
+    ] = 0.0

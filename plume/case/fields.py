@@ -1,0 +1,72 @@
+"""Kinds of value that several tables of a case share."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator
+
+from plume.errors import CaseError
+from plume.inputs import quantities as kinds
+from plume.inputs.dates import parse_datetime
+from plume.inputs.schema import Listed, Table, Text, as_list, bounded_quantity, quantity
+
+Length = Annotated[float, quantity(kinds.LENGTH)]
+Size = Annotated[float, quantity(kinds.LENGTH, above=0)]
+Speed = Annotated[float, quantity(kinds.SPEED)]
+Instant = Annotated[float, quantity(kinds.TIME, least=0)]
+Span = Annotated[float, quantity(kinds.TIME, above=0)]
+Angle = Annotated[float, quantity(kinds.ANGLE)]
+Position = Annotated[tuple[Length, ...], Listed]
+Velocity = Annotated[tuple[Speed, ...], Listed]
+DateTime = Annotated[datetime, BeforeValidator(parse_datetime)]
+Function = Callable[..., Any]
+
+
+def _lonlat(value: object) -> tuple[float, float]:
+    pair = as_list(value)
+    if len(pair) != 2:
+        raise CaseError(f"expected [longitude, latitude], got {value!r:.60}")
+    lon, lat = (bounded_quantity(angle, kinds.ANGLE) for angle in pair)
+    if not (-180 <= lon <= 360 and -90 <= lat <= 90):
+        raise CaseError(f"expected [longitude, latitude] in degrees, in that order; got {value!r:.60}")
+    return lon, lat
+
+
+def _named(name: str) -> str:
+    if not name.strip():
+        raise CaseError("must not be empty")
+    return name
+
+
+LonLat = Annotated[tuple[float, float], BeforeValidator(_lonlat)]
+Name = Annotated[Text, AfterValidator(_named)]
+
+
+def positive_either(value: object, usual: kinds.Kind, other: kinds.Kind) -> float | str:
+    """A positive amount of oil: a float if by mass, or text in SI if it awaits the oil's density."""
+    number, kind = kinds.parse_one_of(value, usual, other)
+    if number <= 0:
+        raise CaseError(f"must be positive, got {value!r}")
+    return number if kind == usual else f"{number!r} {other.unit}"
+
+
+def by_mass(amount: float | str, density: float) -> float:
+    """What `positive_either` returned, as a mass."""
+    return float(amount.split()[0]) * density if isinstance(amount, str) else amount
+
+
+def one_of(table: Table, *keys: str, required: bool = True) -> None:
+    """Check that `table` gives no more than one of `keys`, and if `required` no fewer."""
+    given = [key for key in keys if getattr(table, key) is not None]
+    if len(given) > 1:
+        raise CaseError(f"cannot be given together with {given[0]}", given[1])
+    if required and not given:
+        raise CaseError(f"needs one of {', '.join(keys)}")
+
+
+def only_with(table: Table, needed: str, *keys: str) -> None:
+    """Refuse `keys` that would have no effect because `needed` is absent."""
+    for key in keys:
+        if getattr(table, key) is not None and getattr(table, needed) is None:
+            raise CaseError(f"needs {needed} as well", key)

@@ -1,0 +1,113 @@
+"""A whole dispersion case, and reading one from TOML."""
+
+import os
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, model_validator
+
+from plume.arrays import Floats
+from plume.case.consistency import check_case
+from plume.case.environment import Coast, Current, Diffusivity, Site, Wind
+from plume.case.fields import DateTime, Function, Span
+from plume.case.numerics import Domain, Output, Solver
+from plume.case.observers import Probe, Sensor
+from plume.case.spill import Initial, Oil, Release
+from plume.errors import CaseError
+from plume.inputs.document import Document, read_document, with_changes
+from plume.inputs.schema import Listed, Table, Text, count, reading_case_file
+
+MAX_ENTRIES = 1000
+
+
+def _initial(value: object) -> Any:
+    if callable(value) or isinstance(value, Initial):
+        return value
+    if isinstance(value, Mapping):
+        return Initial(**{str(key): entry for key, entry in value.items()})
+    try:
+        cells = np.ma.filled(np.ma.array(value, dtype=float, copy=True), np.nan)
+    except (TypeError, ValueError, OverflowError):
+        cells = np.empty(())
+    if cells.ndim == 0:
+        raise CaseError("expected a table with `file`, a function, or an array of cell means")
+    if not np.isfinite(cells).all() or (cells < 0).any():
+        raise CaseError("must be finite and not negative")
+    cells.flags.writeable = False
+    return cells
+
+
+class Case(Table):
+    """A dispersion case. It takes the keys of a case file, with tables as dicts or typed objects."""
+
+    title: Text = ""
+    dimensions: Annotated[int, count(1, 2)] = 2
+    start: DateTime | None = None
+    duration: Span | None = None
+    site: Site | None = None
+    release: Annotated[tuple[Release, ...], Field(max_length=MAX_ENTRIES), Listed] = ()
+    initial: Annotated[Initial | Function | Floats, PlainValidator(_initial)] | None = None
+    diffusivity: Diffusivity = Diffusivity()
+    current: Current = Current()
+    wind: Wind | None = None
+    coast: Coast | None = None
+    oil: Oil = Oil()
+    domain: Domain | None = None
+    sensor: Annotated[tuple[Sensor, ...], Field(max_length=MAX_ENTRIES), Listed] = ()
+    probe: Annotated[tuple[Probe, ...], Field(max_length=MAX_ENTRIES), Listed] = ()
+    solver: Solver = Solver()
+    output: Output = Output()
+    study: dict[str, Any] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_case(self)
+        return self
+
+
+def load_case(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Case:
+    """Read a case file. `changes` sets dotted keys, as `--set` does: `{"release.0.mass": "5 t"}`."""
+    path = Path(path)
+    with reading_case_file(path):
+        document = with_changes(read_document(path), changes or {})
+        if "element" in document and "release" not in document:
+            raise CaseError("is a pipeline case: solve it with `plume pipe`")
+        return Case(**document)
+
+
+def changed_case(case: Case, changes: Mapping[str, Any]) -> Case:
+    """`case` with some dotted keys set, checked afresh."""
+    return Case(**with_changes(as_document(case), changes))
+
+
+def as_document(table: Table) -> Document:
+    """The keys of a case as nested dicts and lists, in SI and with defaults filled in."""
+    return _plain(table, lambda leaf: leaf)
+
+
+def as_json(table: Table) -> Document:
+    """`as_document` in JSON's types. Functions and arrays are only described."""
+    return _plain(table, _json_leaf)
+
+
+def _plain(value: Any, leaf: Callable[[Any], Any]) -> Any:
+    if isinstance(value, Table | Mapping):
+        return {key: _plain(entry, leaf) for key, entry in dict(value).items() if entry is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(entry, leaf) for entry in value]
+    return leaf(value)
+
+
+def _json_leaf(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, np.ndarray):
+        return f"<array of shape {value.shape}>"
+    if callable(value):
+        return f"<function {getattr(value, '__name__', type(value).__name__)}>"
+    return value if isinstance(value, str | int | float) else str(value)

@@ -1,0 +1,122 @@
+"""The tables that steer the computation: domain, solver and output."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import PlainValidator, model_validator
+
+from plume.case.fields import Length, Span, one_of
+from plume.errors import CaseError
+from plume.inputs import quantities as kinds
+from plume.inputs.schema import (
+    Listed,
+    Table,
+    as_list,
+    bounded_quantity,
+    choice,
+    choose,
+    count,
+    quantity,
+    whole_number,
+)
+
+MAX_CELLS = 8192**2
+MAX_CELLS_PER_AXIS = 2**21
+MAX_FRAMES = 10_000
+MAX_ROWS = 1_000_000
+MAX_STORED_VALUES = 2**32
+
+_FLUX = kinds.Kind("a mass per length and time", "kg/m/s", "0.01 kg/m/s")
+
+
+class Supply(Table):
+    """A side held at a concentration, or fed by an inward flux."""
+
+    value: Annotated[float, quantity(kinds.MASS_PER_AREA, least=0)] | None = None
+    flux: Annotated[float, quantity(_FLUX, least=0)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        one_of(self, "value", "flux")
+        return self
+
+
+def _side(value: object) -> Any:
+    if isinstance(value, Mapping):
+        return Supply(**{str(key): entry for key, entry in value.items()})
+    if isinstance(value, int | float):
+        raise CaseError(f"write {{value = {value}}} or {{flux = {value}}}")
+    return value if isinstance(value, Supply) else choose(value, ("open", "wall", "periodic"))
+
+
+Side = Annotated[str | Supply, PlainValidator(_side)]
+
+
+class Boundary(Table):
+    """What each side of the box does."""
+
+    left: Side = "open"
+    right: Side = "open"
+    bottom: Side = "open"
+    top: Side = "open"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for low, high in (("left", "right"), ("bottom", "top")):
+            if (getattr(self, low) == "periodic") != (getattr(self, high) == "periodic"):
+                raise CaseError(f"{low} and {high} must both be periodic, or neither")
+        return self
+
+
+class Domain(Table):
+    """A fixed box, in place of the open sea."""
+
+    x: tuple[Length, Length]
+    y: tuple[Length, Length] | None = None
+    cells: Annotated[tuple[Annotated[int, count(1, MAX_CELLS_PER_AXIS)], ...], Listed] | None = None
+    boundary: Boundary = Boundary()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key, ends in (("x", self.x), ("y", self.y)):
+            if ends is not None and ends[0] >= ends[1]:
+                raise CaseError(f"expected [low, high], got [{ends[0]:g}, {ends[1]:g}]", key)
+        if self.cells is not None and not 1 <= len(self.cells) <= len(self.box):
+            raise CaseError("expected n, or [nx, ny] in 2D", "cells")
+        if math.prod(self.counts or ()) > MAX_CELLS:
+            raise CaseError(f"is beyond the limit of {MAX_CELLS:,} cells in all", "cells")
+        return self
+
+    @property
+    def box(self) -> tuple[tuple[float, float], ...]:
+        """The two ends of each axis."""
+        return (self.x,) if self.y is None else (self.x, self.y)
+
+    @property
+    def counts(self) -> tuple[int, ...] | None:
+        """The cells along each axis, if the case gives them."""
+        return self.cells and (self.cells * 2)[: len(self.box)]
+
+
+class Solver(Table):
+    """How accurately to solve, and with what."""
+
+    tolerance: Annotated[float, quantity(kinds.RATIO, least=1e-10, most=0.5)] = 1e-3
+    backend: Annotated[Literal["native", "fipy"], choice("native", "fipy")] = "native"
+
+
+def _frames(value: object) -> int | tuple[float, ...]:
+    if isinstance(value, str) or hasattr(value, "__len__"):
+        times = as_list(value)
+        if len(times) > MAX_FRAMES:
+            raise CaseError(f"is beyond the limit of {MAX_FRAMES:,}")
+        return tuple(sorted({bounded_quantity(time, kinds.TIME, least=0) for time in times}))
+    return whole_number(value, 0, MAX_FRAMES)
+
+
+class Output(Table):
+    """When series and frames are recorded. Neither has any effect on the solution."""
+
+    every: Span | None = None
+    frames: Annotated[int | tuple[float, ...], PlainValidator(_frames)] | None = None

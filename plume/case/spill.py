@@ -1,0 +1,105 @@
+"""The tables that say what is spilled: releases, an initial field, and the oil."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from plume.case.fields import (
+    Angle,
+    Instant,
+    LonLat,
+    Position,
+    Size,
+    Span,
+    by_mass,
+    one_of,
+    only_with,
+    positive_either,
+)
+from plume.errors import CaseError
+from plume.inputs import quantities as kinds
+from plume.inputs.schema import File, Table, choice, quantity
+
+Rate = Annotated[
+    float | str, BeforeValidator(lambda value: positive_either(value, kinds.MASS_RATE, kinds.VOLUME_RATE))
+]
+Ratio = Annotated[float, quantity(kinds.RATIO)]
+
+
+class Release(Table):
+    """Oil put into the sea: how much, where, in what shape, and when."""
+
+    mass: Annotated[float, quantity(kinds.MASS, above=0)] | None = None
+    volume: Annotated[float, quantity(kinds.VOLUME, above=0)] | None = None
+    rate: Rate | None = None
+    position: Position | None = None
+    lonlat: LonLat | None = None
+    sigma: Size | None = None
+    radius: Size | None = None
+    polygon: File | None = None
+    length: Size | None = None
+    heading: Angle | None = None
+    time: Instant = 0.0
+    duration: Span | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        one_of(self, "mass", "volume", "rate")
+        one_of(self, "sigma", "radius", "polygon")
+        one_of(self, "polygon", "position", "lonlat", required=False)
+        one_of(self, "polygon", "length", required=False)
+        only_with(self, "length", "heading")
+        only_with(self, "duration", "rate")
+        return self
+
+    def total_mass(self, density: float) -> float:
+        """The mass in kg, for oil of the given density."""
+        if self.rate is not None:
+            return by_mass(self.rate, density) * (self.duration or 0.0)
+        return self.mass or (self.volume or 0.0) * density
+
+
+class Initial(Table):
+    """Start from the last frame of an earlier result."""
+
+    file: File
+
+
+class Evaporation(Table):
+    """Fingas's law: the per cent evaporated is (a + bT) times ln t or √t, with t in minutes."""
+
+    a: Ratio
+    b: Ratio
+    law: Annotated[Literal["log", "sqrt"], choice("log", "sqrt")] = "log"
+
+
+# Fingas coefficients from NOAA's ADIOS oil database.
+BUNDLED_OILS = {
+    "Alaska North Slope": (2.86, 0.045, "log"),
+    "Arabian Light": (2.40, 0.045, "log"),
+    "South Louisiana": (2.74, 0.045, "log"),
+    "West Texas Intermediate": (3.08, 0.045, "log"),
+    "diesel": (0.02, 0.013, "sqrt"),
+    "IFO 180": (-0.15, 0.013, "sqrt"),
+}
+SEA_WATER_DENSITY = 1025.0
+
+
+class Oil(Table):
+    """The oil's density, and how it weathers and spreads under its own weight."""
+
+    name: Annotated[str, choice(*BUNDLED_OILS)] | None = None
+    density: Annotated[float, quantity(kinds.DENSITY, above=0)] = 900.0
+    half_life: Span | None = None
+    evaporation: Evaporation | None = None
+    water_temperature: Annotated[float, quantity(kinds.TEMPERATURE, least=-5, most=50)] = 15.0
+    spreading: Annotated[Literal["fay"], choice("fay")] | None = None
+    terminal_thickness: Annotated[float, quantity(kinds.THICKNESS, above=0)] = 1e-4
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.density < 10:
+            raise CaseError(f'is in kg/m³, so {self.density:g} is no liquid; write "0.9 g/cm3"', "density")
+        if self.spreading and self.density >= SEA_WATER_DENSITY:
+            raise CaseError(f"needs oil lighter than sea water ({SEA_WATER_DENSITY:g} kg/m³)", "spreading")
+        return self

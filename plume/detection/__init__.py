@@ -1,0 +1,1 @@
+"""What sensors and probes make of the slick."""

@@ -1,0 +1,1 @@
+"""Closures, weathering and analytic solutions."""
