@@ -1,0 +1,1 @@
+"""Accuracy studies and benchmarks. They are not part of the installed package."""
