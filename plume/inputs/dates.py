@@ -1,0 +1,158 @@
+"""Dates and times as people write them. Day and month are never swapped silently."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, timedelta
+from typing import NamedTuple
+
+from plume.errors import CaseError, blaming
+from plume.inputs.numbers import tidy
+
+MAX_LENGTH = 100
+YEARS = range(1600, 3000)
+
+_EXAMPLE = "2023-03-02T18:00:00Z"
+_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t _]?(\d\d)(\d\d)?(\d\d)?(?![\d:]))?(.*)", re.ASCII)
+_ORDINAL = r"(?:st|nd|rd|th)?"
+_DAY = re.compile(
+    rf"(\d{{1,4}}|[a-z]{{3,9}}){_ORDINAL}([-/., ]{{1,2}})(\d\d?|[a-z]{{3,9}}){_ORDINAL}[-/., ]{{1,2}}"
+    r"(\d{4}|\d\d?)(?![\d:])(.*)",
+    re.ASCII,
+)
+_CLOCK = re.compile(
+    r"(?:(?:t|_|,? (?:at )?)(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)?"
+    r"(?: ?(?P<half>[ap])\.?m\.?)?)? ?(?P<zone>.*)",
+    re.ASCII,
+)
+_OFFSET = re.compile(r"\(?(?:z|utc?|gmt)? ?(?:([+-])(\d\d?)(?::?([0-5]\d))?)?(?: utc)?\)?", re.ASCII)
+
+
+class _Stamp(NamedTuple):
+    """A date-time whose day may still be open: one reading for each order of its parts that makes sense."""
+
+    text: str
+    readings: dict[str, datetime]
+
+
+def parse_datetime(value: object) -> datetime:
+    """A date-time in UTC. One without an offset is in UTC already.
+
+    >>> parse_datetime("2 March 2023, 6:30 pm -08:00").isoformat()
+    '2023-03-03T02:30:00+00:00'
+    """
+    if type(value).__name__ == "datetime64":  # known by name, to spare the import of NumPy
+        value = str(value)
+    elif isinstance(value, date):
+        value = value.isoformat()
+    if not isinstance(value, str):
+        raise CaseError(f"expected a date and time such as {_EXAMPLE}, got {value!r:.60}")
+    return parse_datetimes([value])[0]
+
+
+def parse_datetimes(
+    texts: Sequence[str],
+    labels: Sequence[str] | None = None,
+    order: str | None = None,
+    offset: timedelta = timedelta(0),
+) -> list[datetime]:
+    """A column of date-times, in which one telling entry settles the order of day and month for all.
+
+    `labels` name the entries in messages. `order` ("dmy", "mdy" or "ymd") and `offset` from UTC are
+    what a header has declared.
+    """
+    stamps = []
+    orders = {order} if order else {"dmy", "mdy", "ymd"}
+    labels = labels or [""] * len(texts)
+    for text, label in zip(texts, labels, strict=True):
+        with blaming(label):
+            stamps.append(_read(text, offset))
+            orders &= stamps[-1].readings.keys()
+            if not orders:
+                raise CaseError(f"{text!r} has day and month in another order than the lines above it")
+    if "dmy" in orders and all(re.search(r"^\D*\d\d?\. ?\d\d?\.", stamp.text) for stamp in stamps):
+        orders = {"dmy"}  # whoever writes a date with points puts the day first
+    for stamp, label in zip(stamps, labels, strict=True):
+        meanings = sorted({stamp.readings[each] for each in orders})
+        if len(meanings) > 1:
+            choices = " or ".join(
+                f"{meaning:%Y-%m-%d} for {meaning.day} {meaning:%B}" for meaning in meanings
+            )
+            raise CaseError(f"{stamp.text!r} is ambiguous: write {choices}", label)
+    return [stamp.readings[min(orders)] for stamp in stamps]
+
+
+def parse_offset(text: str) -> timedelta | None:
+    """How far a zone such as "Z", "-08:00" or "UTC+2" is ahead of UTC, or None if `text` is no such zone."""
+    found = _OFFSET.fullmatch(tidy(text).lower())
+    if found is None or int(found[2] or 0) > 14:
+        return None
+    size = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
+    return -size if found[1] == "-" else size
+
+
+def date_text(moment: datetime) -> str:
+    """A date-time as messages show it."""
+    return f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00") + " UTC"
+
+
+def _read(text: str, offset: timedelta) -> _Stamp:
+    plain = _WEEKDAY.sub("", tidy(text).lower()) if len(text) <= MAX_LENGTH else ""
+    if compact := _COMPACT.fullmatch(plain):
+        clock = " " + ":".join(filter(None, compact.groups()[3:6])) if compact[4] else ""
+        plain = f"{compact[1]}-{compact[2]}-{compact[3]}{clock}{compact[7]}"
+    found = _DAY.fullmatch(plain)
+    if found is None:
+        raise CaseError(f"expected a date and time such as {_EXAMPLE}, got {text!r:.60}")
+    since_midnight = _time_of_day(found[5], text, offset)
+    readings = {}
+    for order, parts in _days(found[1], found[3], found[4]).items():
+        year = int(parts[0])
+        if len(parts[0]) == 2:
+            year += 2000 if year < 70 else 1900
+        try:
+            if year in YEARS:
+                readings[order] = datetime(year, _month(parts[1]), int(parts[2]), tzinfo=UTC) + since_midnight
+        except ValueError:
+            continue
+    if not readings:
+        raise CaseError(f"{text!r} is no day between the years {YEARS[0]} and {YEARS[-1]}")
+    return _Stamp(text, readings)
+
+
+def _days(first: str, second: str, third: str) -> dict[str, tuple[str, str, str]]:
+    """Year, month and day under each order. A spelling that leaves no doubt suits every order."""
+    if first.isalpha():
+        certain = (third, first, second)
+    elif len(first) > 2:
+        certain = (first, second, third)
+    elif second.isalpha():
+        certain = (third, second, first)
+    else:
+        days = {"dmy": (third, second, first), "mdy": (third, first, second)}
+        return days | ({"ymd": (first, second, third)} if len(first) == len(third) == 2 else {})
+    return dict.fromkeys(("dmy", "mdy", "ymd"), certain)
+
+
+def _month(text: str) -> int:
+    for number, name in enumerate(_MONTHS.split(), start=1):
+        if name.startswith(text):
+            return number
+    return int(text)
+
+
+def _time_of_day(clock: str, text: str, offset: timedelta) -> timedelta:
+    """The time since midnight UTC of the day that is written."""
+    found = _CLOCK.fullmatch(clock)
+    zone = parse_offset(found["zone"]) if found else None
+    # After a bare date, "-12:00" is as likely a time as an offset.
+    if found is None or zone is None or (zone and not found["hour"]):
+        raise CaseError(f"cannot read the time in {text!r}: write it like 18:00, 18:00Z or 10:00-08:00")
+    hour, minute = int(found["hour"] or 0), int(found["minute"] or 0)
+    second = float((found["second"] or "0").replace(",", "."))
+    if minute > 59 or second >= 60 or (hour, minute, second) > (24, 0, 0) or (found["half"] and hour > 12):
+        raise CaseError(f"{text!r} has no valid time of day")
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] == "p")
+    return timedelta(hours=hour, minutes=minute, seconds=second) - (zone if found["zone"] else offset)

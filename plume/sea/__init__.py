@@ -1,0 +1,1 @@
+"""The sea: currents, wind, coast, the map projection, and their file readers."""
