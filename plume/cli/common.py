@@ -55,7 +55,7 @@ def exit_statuses() -> Iterator[None]:
         say(f"error: {error}", sys.stderr)
         raise typer.Exit(BAD_INPUT) from None
     except OSError as error:
-        say(f"error: {error}", sys.stderr)
+        say(f"error: {f'{error.filename}: {error.strerror}' if error.filename else error}", sys.stderr)
         raise typer.Exit(UNFINISHED) from None
     except KeyboardInterrupt:
         say("interrupted", sys.stderr)

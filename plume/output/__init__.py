@@ -1,0 +1,1 @@
+"""Everything that leaves a run: files, tables, words, pictures and the report."""
