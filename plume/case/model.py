@@ -16,6 +16,7 @@ from plume.case.fields import DateTime, Function, Span
 from plume.case.numerics import Domain, Output, Solver
 from plume.case.observers import Probe, Sensor
 from plume.case.spill import Initial, Oil, Release
+from plume.case.study import Study
 from plume.errors import CaseError
 from plume.inputs.document import Document, read_document, with_changes
 from plume.inputs.schema import Listed, Table, Text, count, reading_case_file
@@ -60,7 +61,7 @@ class Case(Table):
     probe: Annotated[tuple[Probe, ...], Field(max_length=MAX_ENTRIES), Listed] = ()
     solver: Solver = Solver()
     output: Output = Output()
-    study: dict[str, Any] | None = None
+    study: Study | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
