@@ -78,15 +78,22 @@ def bounded_quantity(
 ) -> float:
     """Read a quantity and check its range."""
     number = parse_quantity(value, kind)
+    if rule := broken_bound(number, above=above, least=least, most=most):
+        raise CaseError(f"must {rule}, got {value!r}")
+    return number
+
+
+def broken_bound(
+    number: float, *, above: float | None = None, least: float | None = None, most: float | None = None
+) -> str | None:
+    """What `number` must do and does not, such as "be positive"."""
     if above is not None and number <= above:
-        rule = "be positive" if above == 0 else f"be above {above:g}"
-    elif least is not None and number < least:
-        rule = "not be negative" if least == 0 else f"be at least {least:g}"
-    elif most is not None and number > most:
-        rule = f"be at most {most:g}"
-    else:
-        return number
-    raise CaseError(f"must {rule}, got {value!r}")
+        return "be positive" if above == 0 else f"be above {above:g}"
+    if least is not None and number < least:
+        return "not be negative" if least == 0 else f"be at least {least:g}"
+    if most is not None and number > most:
+        return f"be at most {most:g}"
+    return None
 
 
 def quantity(kind: Kind, **bounds: float) -> BeforeValidator:

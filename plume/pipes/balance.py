@@ -1,0 +1,83 @@
+"""The flow or diameter at which a line's energy balances."""
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.errors import CaseError
+from plume.pipes.case import Pipeline
+from plume.pipes.elements import NARROWEST, WIDEST, Pipe
+from plume.pipes.friction import MAX_ROUGHNESS
+from plume.pipes.line import Line
+from plume.pipes.roots import highest_point, root_between
+
+NEGLIGIBLE_HEAD = 1e-30  # m; the square of the flow that less would drive could underflow
+
+_UNBOUNDED_FLOW = 1e40
+_STRIDE = 16.0
+
+
+def balancing_flow(line: Line, head: float) -> float:
+    """The flow that a static head drives, with the help of any pumps on their curves."""
+    if line.curves:
+        return _operating_flow(line, head)
+    if abs(head) < NEGLIGIBLE_HEAD:
+        return 0.0
+    return float(np.copysign(_flow_above(0.0, line, abs(head)), head))
+
+
+def _operating_flow(line: Line, head: float) -> float:
+    """A curve that rises before it falls can balance twice. The larger flow is the stable one."""
+    flows = np.linspace(0, max(curve.flows[-1] for curve in line.curves.values()), 257)
+    reached = np.flatnonzero(line.needed_head(flows) < head - NEGLIGIBLE_HEAD)
+    if not reached.size:
+        most = sum(curve.heads.max() for curve in line.curves.values())
+        raise CaseError(
+            f"the pump cannot reach the outlet: it gives {most:.4g} m of head at most, "
+            f"and the lift is {-head:.4g} m before any loss",
+            f"element.{next(iter(line.curves))}.curve",
+        )
+    return _flow_above(flows[reached[-1]], line, head)
+
+
+def _flow_above(low: float, line: Line, head: float) -> float:
+    """The balancing flow, given a lower one that leaves head to spare."""
+
+    def surplus(flow: float) -> Floats:
+        return head - line.needed_head(flow)
+
+    high = _STRIDE * low or line.diameters.min() ** 2
+    while surplus(high) > 0:
+        low, high = high, _STRIDE * high
+        if high > _UNBOUNDED_FLOW:
+            raise CaseError(
+                "nothing limits the flow: the line needs friction, a loss, or outlet.velocity_head = true"
+            )
+    while high / _STRIDE > low and surplus(high / _STRIDE) < 0:
+        high /= _STRIDE
+    return root_between(surplus, max(low, high / _STRIDE), high)
+
+
+def balancing_diameter(case: Pipeline, flow: float) -> float:
+    """The smallest diameter that carries `flow`, for the pipes and nozzles that give none."""
+    head = case.static_head()
+
+    def surplus(diameter: float) -> Floats:
+        return head - Line(case, diameter).needed_head(flow)
+
+    roughnesses = [part.roughness for part in case.element if isinstance(part, Pipe) and not part.diameter]
+    narrowest = max(NARROWEST, max(roughnesses, default=0.0) / MAX_ROUGHNESS)
+    if surplus(narrowest) >= 0:
+        raise CaseError(
+            f"needs no more than the least diameter that can be modelled, {narrowest:g} m", "flow"
+        )
+    grid = np.geomspace(narrowest, WIDEST, 48)
+    enough = next((diameter for diameter in grid if surplus(diameter) > 0), None)
+    # A wider pipe loses more at an expansion, so the diameters that serve may all lie between two tried.
+    enough = enough or highest_point(surplus, grid)
+    if surplus(enough) <= 0:
+        raise CaseError(
+            f"no diameter carries {flow:.4g} m³/s: the inlet has {head:.4g} m of head over the outlet, "
+            f"and the line needs at least {head - surplus(enough):.4g} m",
+            "flow",
+        )
+    return root_between(surplus, grid[grid < enough][-1], enough)

@@ -1,0 +1,109 @@
+"""Warnings about a solution: where the model is used beyond its range, or the case looks mistaken."""
+
+import math
+from collections.abc import Iterator
+
+from plume.phrases import amount_text
+from plume.pipes.case import Pipeline
+from plume.pipes.elements import Nozzle, Pipe, Turbine
+from plume.pipes.friction import LAMINAR_UP_TO, LAWS, TURBULENT_FROM, Law
+from plume.pipes.solution import CavitationZone, ElementResult, PipeResult
+from plume.pipes.state import State
+
+_SLOW_DRAINING = 10.0  # least area of a tank over that of its exit
+
+
+def cavitation_warnings(case: Pipeline, zones: list[CavitationZone]) -> Iterator[str]:
+    """One warning for each stretch that cavitates."""
+    for zone in zones:
+        start, end = (amount_text(distance, "m") for distance in zone.distance)
+        first, last = (f"{elevation:.4g} m" for elevation in zone.elevation)
+        if start == end:
+            place = f"at {start} along the line (elevation {first})"
+        else:
+            place = f"from {start} to {end} along the line (elevation {first} to {last})"
+        assumed = case.inlet.elevation is None and zone.distance[0] == 0
+        hint = "; if the intake lies below the surface, give inlet.elevation" if assumed else ""
+        yield (
+            f"cavitation {place}: the pressure is below the vapour pressure, "
+            f"so the line will not run full as computed{hint}"
+        )
+
+
+def friction_warnings(case: Pipeline, first: list[ElementResult], last: list[ElementResult]) -> Iterator[str]:
+    """Laws out of range, in a flow that falls from one state to another. In a steady flow they are one."""
+    for index, (fast, slow) in enumerate(zip(first, last, strict=True)):
+        if isinstance(fast, PipeResult) and isinstance(slow, PipeResult) and fast.friction_factor:
+            for problem in _friction_problems(case.friction, fast, slow):
+                yield f"{_label(case, index)}: {problem}"
+
+
+def _friction_problems(friction: str | float, fast: PipeResult, slow: PipeResult) -> Iterator[str]:
+    if not isinstance(friction, str):
+        if slow.reynolds <= LAMINAR_UP_TO:
+            yield f"a fixed friction factor is used in laminar flow (Re {slow.reynolds:.4g})"
+        return
+    if fast.reynolds > LAMINAR_UP_TO and slow.reynolds < TURBULENT_FROM:
+        how = f"is transitional (Re {fast.reynolds:.4g})" if fast == slow else "passes through the transition"
+        yield (
+            f"the flow {how}; between Re {LAMINAR_UP_TO:g} and {TURBULENT_FROM:g} "
+            "friction is interpolated and uncertain"
+        )
+    if fast.reynolds > LAMINAR_UP_TO:
+        for limit in _broken_limits(LAWS[friction], fast, slow):
+            yield f"the {friction} law is used outside its range: {limit}"
+
+
+def _broken_limits(law: Law, fast: PipeResult, slow: PipeResult) -> Iterator[str]:
+    if fast.reynolds > law.max_reynolds:
+        yield f"Re is {fast.reynolds:.3g}, above {law.max_reynolds:g}"
+    least, most = law.relative_roughness
+    if not least <= fast.relative_roughness <= most:
+        yield f"the relative roughness is {fast.relative_roughness:.3g}, outside {least:g} to {most:g}"
+    least, most = law.roughness_reynolds
+    if fast.roughness_reynolds > most:
+        yield f"the wall is not smooth (k⁺ is {fast.roughness_reynolds:.3g}, above {most:g})"
+    if slow.roughness_reynolds < least:
+        yield f"the wall is not fully rough (k⁺ is {slow.roughness_reynolds:.3g}, below {least:g})"
+
+
+def line_warnings(state: State) -> Iterator[str]:
+    """What the line's shape or direction makes doubtful, and keys that had no effect."""
+    line, case = state.line, state.line.case
+    last = case.element[-1]
+    profile = state.profile()
+    if state.flow < 0:
+        uniform = (line.start_diameters == line.diameters[0]).all() and (
+            line.diameters == line.diameters[0]
+        ).all()
+        caveat = "; the losses are those of the line as listed, so list it from the other end for true ones"
+        yield f"the flow runs from the outlet to the inlet{'' if uniform else caveat}"
+    if state.flow > 0 and profile.elevation[-1, 1] > case.outlet.level:
+        yield (
+            "the line ends above the outlet's level but is solved as if it were submerged; "
+            "for a jet into the air, set outlet.level to the elevation of the exit"
+        )
+    if isinstance(last, Nozzle) and not case.outlet.velocity_head:
+        yield "the nozzle does not hold the flow back, because outlet.velocity_head is false"
+    if isinstance(last, Nozzle) and case.find == "largest-nozzle":
+        if last.diameter is not None:
+            yield f"{_label(case, len(case.element) - 1)}: its given diameter is replaced by the one found"
+        if line.diameters[-1] == line.start_diameters[-1]:
+            yield "the line does not cavitate even with an open end, so the nozzle is as wide as the pipe"
+    if (
+        case.find == "drain-time"
+        and (case.inlet.area or 0) < _SLOW_DRAINING * math.pi / 4 * line.diameters[-1] ** 2
+    ):
+        yield "the tank is hardly wider than the exit, but the speed of its surface is neglected"
+    for index, part in enumerate(case.element):
+        if isinstance(part, Turbine) and index != state.machine:
+            yield f'{_label(case, index)}: takes no head unless find is "turbine" or "best-power"'
+        if isinstance(part, Pipe) and part.end_elevation is not None:
+            rise = abs(profile.elevation[index, 1] - profile.elevation[index, 0])
+            if rise > part.length * (1 + 1e-9):
+                yield f"{_label(case, index)}: it rises or falls {rise:.4g} m, more than its length"
+
+
+def _label(case: Pipeline, index: int) -> str:
+    part = case.element[index]
+    return f"element {index} ({part.name or part.kind})"

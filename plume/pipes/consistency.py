@@ -1,0 +1,101 @@
+"""Checks that a pipeline gives what its `find` needs, and leaves out what it is to find."""
+
+from typing import TYPE_CHECKING
+
+from plume.errors import CaseError
+from plume.pipes.elements import Nozzle, Pipe, Pump, Turbine
+from plume.pipes.friction import LAWS
+
+if TYPE_CHECKING:
+    from plume.pipes.case import Pipeline
+
+
+def check_pipeline(case: "Pipeline") -> None:
+    """Raise `CaseError` for the first key that does not fit with the others."""
+    _check_diameters(case)
+    _check_pumps(case)
+    _check_turbines(case)
+    _check_flow(case)
+    _check_roughness(case)
+    if case.find == "drain-time":
+        _check_tank(case)
+    if case.find == "inlet-pressure" and case.inlet.pressure is not None:
+        raise CaseError('is what find = "inlet-pressure" finds: leave it out', "inlet.pressure")
+
+
+def sought_pump(case: "Pipeline") -> int | None:
+    """The place of the pump that must give whatever head the case's flow needs, if there is one."""
+    if case.find != "pump" or case.flow is None:
+        return None
+    pumps = {index: pump for index, pump in enumerate(case.element) if isinstance(pump, Pump)}
+    without_curve = [index for index, pump in pumps.items() if pump.curve is None]
+    if len(without_curve) != 1 and len(pumps) != 1:
+        raise CaseError("of several pumps, all but the one to find need a curve", "element")
+    return (without_curve or list(pumps))[0]
+
+
+def _check_diameters(case: "Pipeline") -> None:
+    sized = {index: part for index, part in enumerate(case.element) if isinstance(part, Pipe | Nozzle)}
+    if not sized:
+        raise CaseError("the line needs at least one pipe or nozzle", "element")
+    unknown = [index for index, part in sized.items() if part.diameter is None]
+    last = len(case.element) - 1
+    if case.find == "largest-nozzle":
+        if not isinstance(case.element[last], Nozzle) or len(sized) < 2:
+            raise CaseError(
+                'find = "largest-nozzle" needs a pipe, and a nozzle as the last element', "element"
+            )
+        if not case.outlet.velocity_head:
+            raise CaseError("must be true: a nozzle holds the flow back by its jet", "outlet.velocity_head")
+        unknown = [index for index in unknown if index != last]
+    if case.find == "diameter" and not unknown:
+        raise CaseError('find = "diameter" needs a pipe or nozzle whose diameter is left out', "element")
+    if case.find != "diameter" and unknown:
+        raise CaseError('is required, unless find = "diameter"', f"element.{unknown[0]}.diameter")
+
+
+def _check_pumps(case: "Pipeline") -> None:
+    pumps = {index: pump for index, pump in enumerate(case.element) if isinstance(pump, Pump)}
+    if case.find == "pump" and not pumps:
+        raise CaseError('find = "pump" needs an element with kind = "pump"', "element")
+    sought = sought_pump(case)
+    for index, pump in pumps.items():
+        if pump.curve is None and index != sought:
+            if case.find == "pump":
+                raise CaseError('is required with find = "pump", unless the pump has a curve', "flow")
+            raise CaseError('is required, unless find = "pump" with a given flow', f"element.{index}.curve")
+
+
+def _check_turbines(case: "Pipeline") -> None:
+    turbines = [index for index, part in enumerate(case.element) if isinstance(part, Turbine)]
+    if len(turbines) > 1:
+        raise CaseError("a line takes one turbine at most", f"element.{turbines[1]}")
+    if case.find in ("turbine", "best-power") and not turbines:
+        raise CaseError(f'find = "{case.find}" needs an element with kind = "turbine"', "element")
+
+
+def _check_flow(case: "Pipeline") -> None:
+    needed = case.find in ("turbine", "inlet-pressure", "diameter")
+    if needed and case.flow is None:
+        raise CaseError(f'is required with find = "{case.find}"', "flow")
+    if not needed and case.find != "pump" and case.flow is not None:
+        raise CaseError(f'follows from find = "{case.find}": leave it out, or find something else', "flow")
+
+
+def _check_roughness(case: "Pipeline") -> None:
+    if isinstance(case.friction, str) and case.friction in LAWS and LAWS[case.friction].needs_roughness:
+        for index, pipe in enumerate(case.element):
+            if isinstance(pipe, Pipe) and pipe.roughness < 1e-30:
+                cause = f'must be positive with friction = "{case.friction}", a law of rough walls'
+                raise CaseError(cause, f"element.{index}.roughness")
+
+
+def _check_tank(case: "Pipeline") -> None:
+    tank = case.inlet
+    if tank.area is None or tank.final_level is None:
+        key = "inlet.area" if tank.area is None else "inlet.final_level"
+        raise CaseError('is required with find = "drain-time"', key)
+    if tank.final_level >= tank.level:
+        raise CaseError(f"must be below the starting level, {tank.level:g} m", "inlet.final_level")
+    if tank.elevation is not None and tank.final_level < tank.elevation:
+        raise CaseError(f"is below the intake, which runs dry at {tank.elevation:g} m", "inlet.final_level")

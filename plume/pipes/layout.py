@@ -1,0 +1,114 @@
+"""Where each element lies and how wide it is, from the little that a case must say."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.errors import CaseError
+from plume.pipes.case import Pipeline
+from plume.pipes.elements import Bend, Contraction, Element, Expansion, Nozzle, Pipe, Pump, Turbine
+from plume.pipes.fittings import TIGHTEST_BEND
+
+_SLACK = 1 + 1e-9  # a diameter that was solved for may equal its neighbour's but for rounding
+
+
+class Bore(NamedTuple):
+    """The diameters at the two ends of an element. That of a reservoir is infinite."""
+
+    start: float
+    end: float
+
+
+def bores(case: Pipeline, sought_diameter: float = math.nan) -> list[Bore]:
+    """The bore of each element. A fitting takes that of the pipe before it, or else after it."""
+    own = [
+        (part.diameter or sought_diameter) if isinstance(part, Pipe | Nozzle) else None
+        for part in case.element
+    ]
+    if case.find == "largest-nozzle":
+        own[-1] = sought_diameter
+    following: list[float | None] = [*own[1:], None]
+    for index in reversed(range(len(own) - 1)):
+        following[index] = following[index] or following[index + 1]
+
+    result = []
+    current = next(filter(None, own))
+    for index, part in enumerate(case.element):
+        start, end = current, own[index] or current
+        if isinstance(part, Pipe):
+            start = end
+        elif isinstance(part, Expansion | Contraction):
+            start = math.inf if index == 0 else start
+            end = following[index] or math.inf
+        elif isinstance(part, Pump | Turbine) and _pipe_is_next(case, index):
+            end = following[index] or end
+        result.append(Bore(start, end))
+        current = end
+    return result
+
+
+def _pipe_is_next(case: Pipeline, index: int) -> bool:
+    """Whether a machine discharges into a pipe, whose diameter may differ from the one that feeds it."""
+    shaping = (
+        part
+        for part in case.element[index + 1 :]
+        if isinstance(part, Pipe | Nozzle | Expansion | Contraction)
+    )
+    return isinstance(next(shaping, None), Pipe)
+
+
+def check_fit(case: Pipeline, sought_diameter: float = math.nan) -> None:
+    """Refuse fittings that contradict the diameters around them. NaN stands for one not yet known."""
+    for index, (part, bore) in enumerate(zip(case.element, bores(case, sought_diameter), strict=True)):
+        if cause := _misfit(part, bore):
+            found = (
+                "" if math.isnan(sought_diameter) else f"with the diameter found, {sought_diameter:.4g} m, "
+            )
+            raise CaseError(found + cause, f"element.{index}")
+
+
+def _misfit(part: Element, bore: Bore) -> str | None:
+    change = f"the line goes from {bore.start:.4g} m to {bore.end:.4g} m"
+    if math.isinf(bore.end):
+        return f"the {part.kind} needs a pipe after it; the loss at the exit is outlet.velocity_head"
+    if isinstance(part, Expansion) and math.isinf(bore.start):
+        return "the expansion needs a pipe before it"
+    if isinstance(part, Expansion) and bore.start > bore.end * _SLACK:
+        return f"an expansion must widen, but {change}"
+    if isinstance(part, Contraction | Nozzle) and bore.end > bore.start * _SLACK:
+        return f"a {part.kind} must narrow, but {change}"
+    if isinstance(part, Bend) and part.radius * _SLACK < TIGHTEST_BEND * bore.start:
+        return f"the bend's radius, {part.radius:.4g} m, is less than half the diameter, {bore.start:.4g} m"
+    return None
+
+
+def distances(case: Pipeline) -> Floats:
+    """The distance along the line of the intake, and of the end of each element."""
+    return np.cumsum([0.0, *(part.length if isinstance(part, Pipe) else 0.0 for part in case.element)])
+
+
+def elevations(case: Pipeline) -> Floats:
+    """The elevation at each of `distances`. The line runs straight between the ones that the case gives."""
+    along = distances(case)
+    known = {0.0: intake_elevation(case)}
+    for distance, part in zip(along[1:], case.element, strict=True):
+        if isinstance(part, Pipe) and part.end_elevation is not None:
+            known[distance] = part.end_elevation
+    known.setdefault(along[-1], case.outlet.level)
+    return np.interp(along, list(known), list(known.values()))
+
+
+def intake_elevation(case: Pipeline) -> float:
+    """As given, or else as high as it can be while it stays under water."""
+    inlet = case.inlet
+    if inlet.elevation is not None:
+        return inlet.elevation
+    surface = (
+        inlet.final_level if case.find == "drain-time" and inlet.final_level is not None else inlet.level
+    )
+    # Without a pipe the line is an orifice, whose intake is also its exit.
+    return (
+        surface if any(isinstance(part, Pipe) for part in case.element) else min(surface, case.outlet.level)
+    )
