@@ -3,6 +3,7 @@
 import typer
 
 from plume._version import __version__
+from plume.cli import export, new, pipe, plot, report, run, study
 
 app = typer.Typer(
     help="Oil-slick dispersion and detection, and pipe hydraulics.",
@@ -11,6 +12,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(run.run)
+app.command()(pipe.pipe)
+app.command()(study.study)
+app.command()(plot.plot)
+app.command()(report.report)
+app.command()(export.export)
+app.command()(new.new)
 
 
 def _show_version(wanted: bool) -> None:

@@ -15,6 +15,9 @@ BAD_INPUT = 2
 UNFINISHED = 1
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="The case file.", show_default=False)]
+ResultFile = Annotated[
+    Path, typer.Argument(metavar="RESULT.h5", help="The result of a run or a study.", show_default=False)
+]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the summary alone, as JSON in SI units.")]
 NoPlotFlag = Annotated[bool, typer.Option("--no-plot", help="Skip the picture.")]
 Settings = Annotated[

@@ -94,13 +94,11 @@ class Writer:
         stored = {"U": h5py.string_dtype(), "O": h5py.string_dtype(), "b": np.int8}.get(values.dtype.kind)
         self._create(name, variable, data=values if stored is None else values.astype(stored))
 
-    def add_empty(self, name: str, variable: Variable, shape: tuple[int, ...]) -> None:
-        """Make room for floats that `fill` writes one slice at a time. `variable.values` is not used."""
-        self._create(name, variable, shape=shape, dtype=float)
-
-    def fill(self, name: str, index: int, values: NDArray[Any]) -> None:
-        """Write one slice along the first dimension."""
-        self._file[name][index] = values
+    def add_slice(self, name: str, part: Variable, index: int, count: int) -> None:
+        """Write one of the `count` slices along the first dimension of a variable of floats."""
+        if name not in self._file:
+            self._create(name, part, shape=(count, *np.shape(part.values)), dtype=float)
+        self._file[name][index] = part.values
         self._draft.check()
 
     def _create(self, name: str, variable: Variable, **contents: Any) -> None:

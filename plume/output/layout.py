@@ -1,0 +1,148 @@
+"""The variables of a run, as its file and its xarray dataset both name them."""
+
+from datetime import UTC
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.output.hdf5 import Variable, root_attributes
+from plume.records import Frame, Geography
+from plume.result import Result
+
+AXES = "xy"
+CONCENTRATION = "kg m-2"
+MASS_NAMES = {
+    "released": "mass of oil released, with the initial field",
+    "afloat": "mass of oil afloat",
+    "outflow": "net mass of oil carried out through the sides of the box",
+    "stranded": "mass of oil ashore",
+    "evaporated": "mass of oil evaporated",
+    "decayed": "mass of oil decayed",
+}
+Variables = dict[str, Variable]
+
+
+def covariance_name(row: int, column: int) -> str:
+    """The variable that holds one entry of the covariance matrix."""
+    return f"variance_{AXES[row]}" if row == column else "covariance_xy"
+
+
+def to_lonlat(geography: Geography, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Degrees east and north. Longitudes run on across the date line, so that lines stay whole."""
+    from plume.sea.projection import Projection
+
+    lon, lat = Projection(*geography.origin).to_lonlat(*np.broadcast_arrays(x, y))
+    middle = (geography.origin[0] + 180) % 360 - 180
+    return lon - 360 * np.round((lon - middle) / 360), lat
+
+
+def centroid_track(result: Result) -> tuple[Floats, Floats]:
+    """x and y of the centroid against time. A 1D slick lies on y = 0."""
+    x, *y = result.series.centroid
+    return x, y[0] if y else np.zeros_like(x)
+
+
+def attributes(result: Result) -> dict[str, Any]:
+    """The root attributes."""
+    documents = {"case": result.case, "summary": result.summary(), "looks": result.looks}
+    common = root_attributes("run", result.case.get("title", ""), **documents)
+    return common if result.geography is None else {**common, "origin": np.array(result.geography.origin)}
+
+
+def whole_variables(result: Result) -> Variables:
+    """Every variable but those of the frames."""
+    return _series(result) | _observers(result) | _geography(result)
+
+
+def frame_variables(result: Result, frame: Frame) -> Variables:
+    """One frame's slice of each variable whose first dimension is `frame`."""
+    cells = ("frame", "i") if frame.y is None else ("frame", "j", "i")
+    variables = {
+        "frame_time": _clock(result, ("frame",), np.array(frame.time), "time of the frame"),
+        "x": Variable(("frame", "i"), frame.x, "m", "cell centre, east of the origin"),
+    }
+    if frame.y is not None:
+        variables["y"] = Variable(("frame", "j"), frame.y, "m", "cell centre, north of the origin")
+    if result.geography is not None:
+        y = np.zeros(1) if frame.y is None else frame.y[:, None]
+        variables |= _lonlat("", cells, "the cell centre", *to_lonlat(result.geography, frame.x, y))
+    extra = {"coordinates": " ".join(variables), "cell_methods": "area: mean"}
+    oil = Variable(cells, frame.concentration, CONCENTRATION, "mass of oil per area of sea", extra)
+    return {**variables, "concentration": oil}
+
+
+def _clock(result: Result, dimensions: tuple[str, ...], seconds: Floats, meaning: str) -> Variable:
+    """Seconds from the start. CF knows only dated times, but a case without a date is not given one."""
+    if result.start is None:
+        return Variable(dimensions, seconds, "s", f"{meaning}, from the start")
+    epoch = result.start.astimezone(UTC).replace(tzinfo=None).isoformat(" ")
+    extra = {
+        "standard_name": "time",
+        "calendar": "proleptic_gregorian",
+        "units_metadata": "leap_seconds: none",
+    }
+    return Variable(dimensions, seconds, f"seconds since {epoch}", meaning, extra)
+
+
+def _series(result: Result) -> Variables:
+    series, time = result.series, ("time",)
+    variables = {"time": _clock(result, time, series.time, "time")}
+    variables["peak"] = Variable(time, series.peak, CONCENTRATION, "highest mass of oil per area")
+    for name, meaning in MASS_NAMES.items():
+        variables[f"mass_{name}"] = Variable(time, series.mass[name], "kg", meaning)
+    for axis, values in zip(AXES, series.centroid, strict=False):
+        variables[f"centroid_{axis}"] = Variable(time, values, "m", f"centroid of the oil afloat, in {axis}")
+    for row, column in combinations_with_replacement(range(len(series.centroid)), 2):
+        name = covariance_name(row, column)
+        meaning = name.replace("_", " of the oil afloat, in ")
+        variables[name] = Variable(time, series.covariance[row, column], "m2", meaning)
+    if result.geography is not None:
+        track = to_lonlat(result.geography, *centroid_track(result))
+        variables |= _lonlat("centroid_", time, "the centroid", *track)
+    return variables
+
+
+def _observers(result: Result) -> Variables:
+    series, by_sensor = result.series, ("sensor", "time")
+    thresholds = np.array([sensor.threshold for sensor in result.sensors.values()], float)
+    return {
+        "sensor": Variable(("sensor",), np.array(list(result.sensors), str), "1", "name of the sensor"),
+        "threshold": Variable(("sensor",), thresholds, CONCENTRATION, "threshold of the sensor"),
+        "sensor_peak": Variable(by_sensor, series.sensor_peak, CONCENTRATION, "peak over the sensor's pixel"),
+        "detectable_area": Variable(by_sensor, series.detectable_area, "m2", "area above the threshold"),
+        "probe": Variable(("probe",), np.array(list(result.probes), str), "1", "name of the probe"),
+        "probe_concentration": Variable(
+            ("probe", "time"), series.probe_concentration, CONCENTRATION, "mass of oil per area at the probe"
+        ),
+    }
+
+
+def _geography(result: Result) -> Variables:
+    geography, variables = result.geography, {}
+    if geography is not None and geography.land:
+        x, y = np.concatenate(geography.land).T
+        sizes = np.array([len(ring) for ring in geography.land], np.int32)
+        variables["land_ring_size"] = Variable(("land_ring",), sizes, "1", "points in each ring of the coast")
+        variables |= _positions("land_", ("land_point",), "the coast", x, y)
+    if geography is not None and len(geography.stranded):
+        (x, y, mass), points = geography.stranded.T, ("stranded_point",)
+        variables |= _positions("stranded_", points, "the stranded oil", x, y)
+        variables |= _lonlat("stranded_", points, "the stranded oil", *to_lonlat(geography, x, y))
+        variables["stranded_mass"] = Variable(points, mass, "kg", "mass of oil ashore there at the end")
+    return variables
+
+
+def _positions(prefix: str, dimensions: tuple[str, ...], what: str, x: Floats, y: Floats) -> Variables:
+    return {
+        f"{prefix}x": Variable(dimensions, x, "m", f"distance of {what} east of the origin"),
+        f"{prefix}y": Variable(dimensions, y, "m", f"distance of {what} north of the origin"),
+    }
+
+
+def _lonlat(prefix: str, dimensions: tuple[str, ...], what: str, lon: Floats, lat: Floats) -> Variables:
+    return {
+        f"{prefix}{name}": Variable(dimensions, values, units, f"{name} of {what}", {"standard_name": name})
+        for name, values, units in (("longitude", lon, "degrees_east"), ("latitude", lat, "degrees_north"))
+    }

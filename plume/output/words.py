@@ -1,0 +1,156 @@
+"""The answer of a run in plain words, for the terminal and the report."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from datetime import UTC, timedelta
+from typing import Any
+
+import numpy as np
+
+from plume.phrases import amount_text, duration_text, error_text
+from plume.records import Interval
+from plume.result import UNFINISHED, Result
+
+MASS_WORDS = {
+    "afloat": "afloat",
+    "stranded": "ashore",
+    "evaporated": "evaporated",
+    "decayed": "decayed",
+    "outflow": "carried out of the box",
+}
+_ENDINGS = {
+    "time-limit": "The run reached its time limit",
+    "forcing-ended": "The forcing data ended",
+    "left-forcing": "The slick left the forcing data",
+    "failed": "The run failed",
+    "interrupted": "The run was interrupted",
+}
+_SPANS_LISTED = 4
+
+
+def answer(result: Result) -> list[str]:
+    """What happened, a sentence or two a line, with the sensors first."""
+    lines = [line for name in result.sensors for line in _sensor_lines(result, name)]
+    lines += [_probe_line(result, name) for name in result.probes]
+    if result.stop_reason in _ENDINGS:
+        lines.append(f"{_ENDINGS[result.stop_reason]} after {duration_text(result.end_time)}.")
+    return [*lines, _final_line(result), *_budget_lines(result)]
+
+
+def sensor_settings(result: Result, name: str) -> dict[str, Any]:
+    """The keys that the case gives for a sensor."""
+    return next((sensor for sensor in result.case.get("sensor", ()) if sensor["name"] == name), {})
+
+
+def is_restricted(result: Result, name: str) -> bool:
+    """Whether daylight, wind or passes limit when a sensor can look."""
+    return any(sensor_settings(result, name).get(key) for key in ("daylight", "wind", "passes"))
+
+
+def spans_text(spans: Sequence[Interval]) -> str:
+    """Spans of time in words.
+
+    >>> spans_text([(0.0, 90.0), (3600.0, None)])
+    'from 0 s to 1 min 30 s, from 1 h to the end of the run'
+    """
+    texts = [
+        f"from {duration_text(start)} to {'the end of the run' if end is None else duration_text(end)}"
+        for start, end in spans
+    ]
+    if len(texts) > _SPANS_LISTED:
+        texts[_SPANS_LISTED - 2 : -1] = [f"in {len(texts) - _SPANS_LISTED + 1} more spans"]
+    return ", ".join(texts) or "never"
+
+
+def date_text(result: Result, seconds: float) -> str:
+    """The date and time of a moment in the run, or nothing if the case has no `start`."""
+    if result.start is None:
+        return ""
+    try:
+        return f"{result.start.astimezone(UTC) + timedelta(seconds=seconds):%Y-%m-%d %H:%M} UTC"
+    except OverflowError:
+        return ""
+
+
+def degrees_text(degrees: float, sides: str, decimals: int = 4) -> str:
+    """A longitude, with `sides` "EW", or a latitude, with "NS".
+
+    >>> degrees_text(185.5, "EW", 1), degrees_text(47.5, "NS", 2)
+    ('174.5°W', '47.50°N')
+    """
+    degrees = round(180 - (180 - degrees) % 360, decimals)
+    return f"{abs(degrees):.{decimals}f}°{sides[int(degrees < 0)]}"
+
+
+def _lonlat_text(lonlat: Sequence[float]) -> str:
+    return f"{degrees_text(lonlat[1], 'NS')} {degrees_text(lonlat[0], 'EW')}"
+
+
+def _sensor_lines(result: Result, name: str) -> Iterator[str]:
+    sensor, shown = result.sensors[name], " ".join(name.split())
+    if not sensor.intervals:
+        tense = "has not detected" if result.stop_reason in UNFINISHED else "never detects"
+        yield f"{shown} {tense} the slick: {_why_never(result, name)}"
+        return
+    if sensor.vanishes_at is None:
+        end = duration_text(result.end_time)
+        yield f"{shown}: the slick is still detectable when the run ends, after {end}"
+    else:
+        error = sensor.vanishes_error
+        bar = "no error estimate" if error is None else error_text(error, sensor.vanishes_at)
+        yield f"{shown} loses the slick after {duration_text(sensor.vanishes_at)} ({bar})"
+    if is_restricted(result, name):
+        yield f"  {sensor.verdict}"
+    if len(sensor.intervals) > 1 or sensor.intervals[0][0] > 0:
+        yield f"  above the threshold {spans_text(sensor.intervals)}"
+    threshold, area = amount_text(sensor.threshold, "kg/m²"), amount_text(sensor.max_area, "m²")
+    yield f"  largest area above {threshold}: {area}"
+
+
+def _why_never(result: Result, name: str) -> str:
+    index, threshold = list(result.sensors).index(name), result.sensors[name].threshold
+    highest, settings = result.series.sensor_peak[index].max(), sensor_settings(result, name)
+    if highest > threshold and settings.get("min_area"):
+        return f"less than {amount_text(settings['min_area'], 'm²')} is ever above its threshold"
+    pixel = f" over a {amount_text(settings['resolution'], 'm')} pixel" if "resolution" in settings else ""
+    reading = f"its highest reading{pixel} is {amount_text(highest, 'kg/m²')}"
+    return f"{reading}, and its threshold is {amount_text(threshold, 'kg/m²')}"
+
+
+def _probe_line(result: Result, name: str) -> str:
+    probe, shown = result.probes[name], " ".join(name.split())
+    if probe.peak <= 0:
+        return f"No oil reaches {shown}."
+    peak, final = amount_text(probe.peak, "kg/m²"), amount_text(probe.final, "kg/m²")
+    return f"At {shown} the oil peaks at {peak} after {duration_text(probe.peak_time)}, and ends at {final}."
+
+
+def _final_line(result: Result) -> str:
+    final, when = result.final, f"After {duration_text(result.end_time)}"
+    if final.centroid is None or final.covariance is None:
+        return f"{when} no oil is afloat."
+    if final.lonlat is None:
+        # Digits far below the slick's own width are rounding noise.
+        step = 10.0 ** np.floor(np.log10(1e-3 * np.sqrt(abs(np.trace(final.covariance))) or 1e-9))
+        rounded = [round(value / step) * step for value in final.centroid]
+        place = ", ".join(f"{axis} = {amount_text(at, 'm')}" for axis, at in zip("xy", rounded, strict=False))
+    else:
+        place = _lonlat_text(final.lonlat)
+    return f"{when} the peak is {amount_text(final.peak, 'kg/m²')} and the slick is centred at {place}."
+
+
+def _budget_lines(result: Result) -> Iterator[str]:
+    mass = asdict(result.mass)
+    noise = 1e-6 * max(map(abs, mass.values()))
+    parts = [
+        f"{amount_text(abs(mass[name]), 'kg')} {'carried in' if mass[name] < 0 else words}"
+        for name, words in MASS_WORDS.items()
+        if abs(mass[name]) > noise
+    ]
+    yield f"Of {amount_text(result.mass.released, 'kg')} released: {', '.join(parts) or 'none afloat'}."
+    if result.stranding is not None and (first := result.stranding.first_time) is not None:
+        date = f" ({date})" if (date := date_text(result, first)) else ""
+        yield (
+            f"Oil first comes ashore after {duration_text(first, to_the_minute=True)}{date}, "
+            f"and lies around {_lonlat_text(result.stranding.lonlat)}."
+        )

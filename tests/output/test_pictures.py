@@ -1,0 +1,145 @@
+import base64
+import subprocess
+import sys
+from dataclasses import replace
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+from PIL import Image
+
+from plume import CaseError
+from plume.output.pictures.animation import write_gif
+from plume.output.report import write_report
+from plume.output.style import add_legend, literal, new_figure, picture_bytes, save_figure
+from plume.records import Frame
+from tests.output.gaussians import AWKWARD, barren, coastal, patch, tanker
+
+
+def panels(result):
+    return {axes.get_title("left"): axes for axes in result.plot().axes}
+
+
+def texts_drawn(figure):
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        drawing = ElementTree.fromstring(picture_bytes(figure, ".svg"))
+    return [text.text or "" for text in drawing.iter("{http://www.w3.org/2000/svg}text")]
+
+
+def test_the_crossing_is_marked_on_the_threshold():
+    axes = panels(tanker())["Peak concentration"]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Time (h)", "Oil (kg/m²)")
+    (crossing,) = (line for line in axes.lines if line.get_marker() == "o" and len(line.get_xdata()))
+    assert crossing.get_xydata()[0] == pytest.approx([19844.368 / 3600, 0.2])
+    assert "optical, 0.2 kg/m²: lost after 5 h 30 min 44 s" in axes.get_legend_handles_labels()[1]
+
+
+def test_a_close_up_draws_the_contour_at_its_analytic_radius():
+    (contour,) = panels(patch(cells=200))["After 11 h 07 min"].lines
+    radius = np.sqrt(2 * 80025 * np.log(1e4 / (2 * np.pi * 80025 * 0.01)))
+    distances = np.hypot(*(1000 * contour.get_xydata()[:-1] - [12000, 4000]).T)
+    assert distances == pytest.approx(radius, rel=2e-3)
+
+
+def test_a_run_on_earth_gets_degrees_land_night_budget_and_probes():
+    drawn = panels(coastal())
+    assert {"Mass budget", "At the probes", "Who can look, and when"} <= drawn.keys()
+    course = drawn["Course of the slick"]
+    assert course.get_xlim()[0] < -6 < -5.68 < course.get_xlim()[1]
+    assert course.get_xticklabels()[1].get_text().endswith("°W")
+    assert len(course.patches) == 1
+    assert "oil ashore, 100 kg" in course.get_legend_handles_labels()[1]
+    night = drawn["Who can look, and when"].collections[0].get_paths()[0].get_extents()
+    assert (night.x0, night.x1) == pytest.approx((0, 23583 / 3600), abs=60 / 3600)
+
+
+def test_a_map_across_the_date_line_stays_in_one_piece():
+    west, east = panels(coastal(origin=(179.9, 0.0)))["Course of the slick"].get_xlim()
+    assert west < 179.9 < 180.1 < east < west + 1
+
+
+def test_a_map_at_the_pole_is_in_metres():
+    assert panels(coastal(origin=(0.0, 89.95)))["Course of the slick"].get_xlabel() == "x (km)"
+
+
+def test_users_text_is_drawn_as_typed():
+    texts = texts_drawn(coastal("_$x^$ <b>", title=AWKWARD).plot())
+    assert AWKWARD in texts
+    assert sum("_$x^$ <b>" in text for text in texts) >= 5
+
+
+@pytest.mark.parametrize("text", ["$", r"\$a$", r"$\frac$", "_first", "油膜"])
+@pytest.mark.filterwarnings("error")
+def test_any_label_survives(text):
+    axes = new_figure(2, 2).subplots()
+    axes.plot([0, 1], label=literal(text))
+    add_legend(axes)
+    assert text in [drawn.lstrip("\N{ZERO WIDTH SPACE}") for drawn in texts_drawn(axes.figure)]
+
+
+def one_cell():
+    result = patch(domain={"x": [-50, 50], "y": [0, 1], "cells": 1})
+    return replace(result, frames=[Frame(0.0, np.zeros(1), np.full(1, 0.5), np.ones((1, 1)))])
+
+
+@pytest.mark.parametrize("make", [lambda: barren(tanker()), lambda: barren(coastal()), one_cell])
+@pytest.mark.filterwarnings("error")
+def test_degenerate_runs_are_drawn_without_complaint(make):
+    assert picture_bytes(make().plot()).startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.SVG", b"<?xml"), ("a.pdf", b"%PDF")])
+def test_a_picture_replaces_only_one_of_ours(tmp_path, name, start):
+    path = tmp_path / name
+    for _ in range(2):
+        save_figure(new_figure(1, 1), path)
+    assert path.read_bytes().startswith(start)
+    path.write_bytes(start + b" a photograph")
+    with pytest.raises(CaseError, match="left alone"):
+        save_figure(new_figure(1, 1), path)
+    assert path.read_bytes() == start + b" a photograph"
+
+
+@pytest.mark.parametrize("make", [tanker, coastal, lambda: barren(patch())])
+def test_a_gif_has_an_image_for_each_frame(tmp_path, make):
+    result = make()
+    write_gif(result, tmp_path / "slick.gif")
+    with Image.open(tmp_path / "slick.gif") as gif:
+        assert gif.n_frames == len(result.frames)
+
+
+def test_drawing_leaves_pyplot_alone(pytestconfig):
+    script = (
+        "import sys; from tests.output.gaussians import tanker; tanker().plot(); "
+        "print('matplotlib.pyplot' in sys.modules)"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], cwd=pytestconfig.rootpath).strip() == b"False"
+    )
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.texts = set(), [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.texts.append(data.strip())
+
+
+def test_the_report_is_whole_and_users_text_stays_text(tmp_path):
+    write_report(replace(coastal(AWKWARD, title=AWKWARD), warnings=[AWKWARD]), tmp_path / "report.html")
+    page = Page((tmp_path / "report.html").read_text("utf-8"))
+    assert "script" not in page.tags
+    assert all(link.startswith("data:") for link in page.links)
+    pictures = [base64.b64decode(link.partition(",")[2]) for link in page.links if "image/png" in link]
+    assert [picture[:4] for picture in pictures] == [b"\x89PNG"] * 3
+    assert f"{AWKWARD} loses the slick after 22 h 06 min 05 s (± 2 s)" in page.texts
+    assert {AWKWARD, "Mass budget", "1.00 %", "Error estimate", "± 2 s", "release.0.mass"} <= set(page.texts)
