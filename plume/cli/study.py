@@ -1,0 +1,98 @@
+"""`plume study`: run the sweep, ensemble or limit of a case, print the answer and save it."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from plume.cli import common
+from plume.cli.common import CaseFile, JsonFlag, NoPlotFlag, Settings, say, warn
+from plume.cli.display import showing_progress
+from plume.errors import CaseError, blaming
+from plume.output.destination import ending_of
+
+if TYPE_CHECKING:
+    from plume.study import StudyResult
+
+Destination = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="FILE.h5", help="The study's file.  [default: results/CASE.h5]"),
+]
+Workers = Annotated[
+    int | None, typer.Option("--workers", metavar="N", help="Local processes.  [default: one a core]")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+]
+
+
+def study(
+    case_file: CaseFile,
+    output: Destination = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    settings: Settings = None,
+    as_json: JsonFlag = False,
+    no_plot: NoPlotFlag = False,
+) -> None:
+    """Run the sweep, ensemble or limit in a case's [study]. Repeat the command to resume."""
+    with common.exit_statuses():
+        from plume.case.model import load_case
+        from plume.inputs.document import parse_settings
+        from plume.study.runner import Plan, conduct
+
+        case = load_case(case_file, parse_settings(settings or ()))
+        output = output or common.default_output(case_file, ".h5")
+        ending_of(output, (".h5", ".hdf5", ".hdf", ".nc", ".nc4"))
+        with blaming(file=case_file):
+            plan = Plan.of(case, case_file)
+        with showing_progress() as progress:
+            attempt = conduct(plan, output, workers, scheduler, progress)
+        result = attempt.study
+        (_print_json if as_json else _print_answer)(result)
+        for warning in result._findings["warnings"]:
+            warn(warning)
+        if attempt.reused:
+            say(f"Took {attempt.reused} of the members from the earlier attempt at {output}", sys.stderr)
+        if result.stop_reason != "finished" and attempt.saved:
+            say(f"The finished members are saved in {output}; repeat the command to resume.", sys.stderr)
+        if result.stop_reason != "finished" or result._findings["failed"] == len(result.members):
+            raise typer.Exit(common.UNFINISHED)
+        saved = [output]
+        if not no_plot and _draw(result, output.with_suffix(".png")):
+            saved.append(output.with_suffix(".png"))
+        if not as_json:
+            say("\n".join(f"Saved {path}" for path in saved))
+
+
+def _print_json(result: "StudyResult") -> None:
+    """The summary, with a member a line, so that all of them are never in memory at once."""
+    opening = json.dumps(result._findings, indent=2, allow_nan=False).removesuffix("\n}")
+    print(f'{opening},\n  "members": [', end="")
+    for index, record in enumerate(result.members.records()):
+        print(f"{',' if index else ''}\n    {record.text}", end="")
+    print("\n  ]\n}")
+
+
+def _print_answer(result: "StudyResult") -> None:
+    from plume.study.words import member_table
+
+    lines = [" ".join(result.case["title"].split())]
+    if "sweep" in result.case["study"]:
+        lines += member_table(result.members, result.units)
+    say("\n".join(filter(None, [*lines, *result._findings["verdict"]])))
+
+
+def _draw(result: "StudyResult", path: Path) -> bool:
+    """Save the picture, if it can be. The user did not choose its name, so a clash is only a warning."""
+    from plume.output.style import save_figure
+
+    try:
+        save_figure(result.plot(), path)
+    except CaseError as error:
+        warn(f"no picture: {error}")
+        return False
+    return True

@@ -1,0 +1,111 @@
+"""The few numbers of each member that statistics and pictures need, as arrays."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from plume.arrays import Floats, Mask
+from plume.study.inputs import DATE_TIME
+from plume.study.members import Member
+
+_SENSOR_KEYS = ("seen", "first_seen", "vanishes_at", "vanishes_error", "max_area")
+
+
+@dataclass(frozen=True, eq=False)
+class SensorColumns:
+    """One sensor in every member. NaN stands for a null, and for a member that failed or lacks the sensor."""
+
+    seen: Floats  # 1 or 0
+    first_seen: Floats
+    vanishes_at: Floats
+    vanishes_error: Floats
+    max_area: Floats
+    outlasts: Floats  # the end of the run, where the slick is still detectable then
+    rises: Floats  # the starts of the intervals of all members together
+    falls: Floats  # and the ends of those that have one
+
+    @property
+    def solved(self) -> Mask:
+        """The members that say anything about the sensor."""
+        return ~np.isnan(self.seen)
+
+    @property
+    def never_detectable(self) -> Mask:
+        """The members in which the slick is never above the threshold."""
+        return self.solved & np.isnan(self.vanishes_at) & np.isnan(self.outlasts)
+
+
+@dataclass(frozen=True, eq=False)
+class InputColumn:
+    """The value of one varied key in every member."""
+
+    key: str
+    unit: str
+    numbers: Floats  # SI, seconds from 1970 for a date-time, or else an index into `labels`
+    labels: list[Any] | None  # the distinct values, unless they all lie on a number line
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """A study, member by member."""
+
+    inputs: list[InputColumn]
+    sensors: dict[str, SensorColumns]
+    end_time: Floats  # NaN for a member that failed
+    final_peak: Floats
+    first_error: str
+    warned: int  # members with warnings of their own
+    first_warning: str
+
+    @property
+    def failed(self) -> int:
+        """The number of members that have no summary."""
+        return int(np.isnan(self.end_time).sum())
+
+
+def gather(members: Sequence[Member], units: Mapping[str, str]) -> Columns:
+    """Read through the members once."""
+    count = len(members)
+    end_time, final_peak = np.full((2, count), np.nan)
+    values: dict[str, list[Any]] = {key: [] for key in units}
+    tables: dict[str, Floats] = defaultdict(lambda: np.full((len(_SENSOR_KEYS) + 1, count), np.nan))
+    crossings: dict[str, tuple[array[float], array[float]]] = defaultdict(lambda: (array("d"), array("d")))
+    first_error, warned, first_warning = "", 0, ""
+    for index, member in enumerate(members):
+        for key, column in values.items():
+            column.append(member["values"][key])
+        if "summary" not in member:
+            first_error = first_error or f"member {index}: {member['error']}"
+            continue
+        summary = member["summary"]
+        end_time[index], final_peak[index] = summary["end_time"], summary["final"]["peak"]
+        if summary["warnings"]:
+            warned += 1
+            first_warning = first_warning or f"member {index}: {summary['warnings'][0]}"
+        for name, sensor in summary["sensors"].items():
+            is_open = bool(sensor["intervals"]) and sensor["intervals"][-1][1] is None
+            row = [*(sensor[key] for key in _SENSOR_KEYS), summary["end_time"] if is_open else None]
+            tables[name][:, index] = np.array(row, dtype=float)
+            rises, falls = crossings[name]
+            rises.extend(begin for begin, _ in sensor["intervals"])
+            falls.extend(end for _, end in sensor["intervals"] if end is not None)
+    sensors = {name: SensorColumns(*table, *map(np.sort, crossings[name])) for name, table in tables.items()}
+    inputs = [_input_column(key, units[key], column) for key, column in values.items()]
+    return Columns(inputs, sensors, end_time, final_peak, first_error, warned, first_warning)
+
+
+def _input_column(key: str, unit: str, values: list[Any]) -> InputColumn:
+    if all(type(value) in (int, float) for value in values):
+        return InputColumn(key, unit, np.array(values, dtype=float), None)
+    if unit == DATE_TIME.unit and all(isinstance(value, str) for value in values):
+        seconds = [datetime.fromisoformat(value).timestamp() for value in values]
+        return InputColumn(key, unit, np.array(seconds), None)
+    labels = {repr(value): value for value in values}
+    places = {text: place for place, text in enumerate(labels)}
+    numbers = np.array([places[repr(value)] for value in values], dtype=float)
+    return InputColumn(key, unit, numbers, list(labels.values()))

@@ -1,0 +1,173 @@
+"""A study as a CSV table, and as a page."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import fields
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from plume.output.tables import write_table
+from plume.phrases import amount_text, duration_text
+from plume.records import Budget
+from plume.study.result import StudyResult
+from plume.study.words import member_row, members_text, percent_text
+
+if TYPE_CHECKING:
+    from plume.output.page import Section
+
+MAX_LISTED = 100  # members on the page
+
+_SENSOR_UNITS = {
+    "seen": "",
+    "first_seen": "s",
+    "vanishes_at": "s",
+    "vanishes_error": "s",
+    "max_area": "m^2",
+    "verdict": "",
+}
+_PROBE_UNITS = {"peak": "kg/m^2", "peak_time": "s", "final": "kg/m^2"}
+_MASSES = [each.name for each in fields(Budget)]
+_KINDS = {"sweep": "Sweep", "random": "Ensemble", "limit": "Limit"}
+
+
+def write_csv(study: StudyResult, path: Path) -> None:
+    """One row a member, in SI."""
+    probes = dict.fromkeys(
+        name for member in study.members for name in _at(member, "summary", "probes") or ()
+    )
+    columns: list[tuple[str, str, tuple[str, ...]]] = [  # name, unit and place in a member
+        *((key, unit, ("values", key)) for key, unit in study.units.items()),
+        *(
+            (f"{name} {key}", unit, ("summary", table, name, key))
+            for table, names, units in (
+                ("sensors", study.probability_seen, _SENSOR_UNITS),
+                ("probes", probes, _PROBE_UNITS),
+            )
+            for name in names
+            for key, unit in units.items()
+        ),
+        ("end_time", "s", ("summary", "end_time")),
+        ("final_peak", "kg/m^2", ("summary", "final", "peak")),
+        *((f"mass_{name}", "kg", ("summary", "mass", name)) for name in _MASSES),
+        ("error", "", ("error",)),
+    ]
+    header = ["member", "stop_reason", *(f"{name} [{unit}]" if unit else name for name, unit, _ in columns)]
+    rows = (
+        [
+            index,
+            _at(member, "summary", "stop_reason") or "failed",
+            *(_cell(_at(member, *at)) for *_, at in columns),
+        ]
+        for index, member in enumerate(study.members)
+    )
+    write_table(path, header, rows)
+
+
+def _at(node: Any, *keys: str) -> Any:
+    for key in keys:
+        node = node and node.get(key)
+    return node
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return int(value)
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+
+
+def write_report(study: StudyResult, path: Path) -> None:
+    """The verdict, picture, budget, error estimate, members and inputs, on one self-contained page."""
+    from plume.output.page import Section, inputs_section, write_page
+
+    findings = study._findings
+    varied = f"{members_text(len(study.members))}, varying {', '.join(study.units)}."
+    sections = [
+        Section(_KINDS[findings["kind"]], varied, study.plot()),
+        *_statistics(study),
+        *_budget_and_error(study),
+        _members(study),
+        inputs_section(study.case),
+    ]
+    write_page(path, study.case["title"] or "Study", findings["verdict"], sections, findings["warnings"])
+
+
+def _statistics(study: StudyResult) -> Iterator["Section"]:
+    from plume.output.page import Section
+
+    sensors = study._findings["sensors"]
+    if study._findings["kind"] != "random" or not sensors:
+        return
+    percentiles = {name: sensor["vanishes_percentiles"] for name, sensor in sensors.items()}
+    yield Section(
+        "Percentiles of the vanishing time",
+        "Among the members in which the slick is ever detectable. A dash means that the runs cannot tell.",
+        header=["Sensor", *(f"{percent} %" for percent in next(iter(percentiles.values())))],
+        rows=[
+            [name, *("–" if time is None else duration_text(time) for time in times.values())]
+            for name, times in percentiles.items()
+        ],
+    )
+    effects = {
+        f"{name}: {'seen or not' if effect == 'seen' else 'vanishing time'}": shares
+        for name, sensor in sensors.items()
+        for effect, shares in sensor["sensitivity"].items()
+    }
+    if effects and len(study.units) > 1:
+        yield Section(
+            "Which input matters",
+            "The share of the variance that each input explains alone. The rest comes from their interplay.",
+            header=["Input", *effects],
+            rows=[
+                [key, *(f"{100 * shares[key]:.0f} %" for shares in effects.values())] for key in study.units
+            ],
+        )
+
+
+def _budget_and_error(study: StudyResult) -> Iterator["Section"]:
+    from plume.output.page import Section
+
+    budgets = (member["summary"]["mass"] for member in study.members if "summary" in member)
+    masses = np.fromiter(([budget[name] for name in _MASSES] for budget in budgets), (float, len(_MASSES)))
+    if not masses.size:
+        return
+    released = masses[:, 0]
+    gap = np.abs(released - masses[:, 1:].sum(axis=1)) / np.where(released > 0, released, 1.0)
+    yield Section(
+        "Mass budget",
+        f"At the end of each run. Every budget closes to within {gap.max():.1g} of the oil released.",
+        header=["Oil", "Least", "Median", "Most"],
+        rows=[
+            [name, *(amount_text(mass, "kg") for mass in np.quantile(column, [0, 0.5, 1]))]
+            for name, column in zip(_MASSES, masses.T, strict=True)
+        ],
+    )
+    yield Section("Error estimate", " ".join(_error_sentences(study)))
+
+
+def _error_sentences(study: StudyResult) -> Iterator[str]:
+    yield f"The solver's tolerance is {study.case['solver']['tolerance']:g}."
+    for name, sensor in study._columns.sensors.items():
+        known = (sensor.vanishes_at > 0) & np.isfinite(sensor.vanishes_error)
+        if known.any():
+            worst = (sensor.vanishes_error[known] / sensor.vanishes_at[known]).max()
+            yield f"For {name}, the largest estimated relative error of a vanishing time is {worst:.2g}."
+    if study._findings["kind"] == "random":
+        yield (
+            "Intervals are Wilson's, for the error of sampling alone; "
+            "they err on the wide side, because quasi-random members cover the inputs evenly."
+        )
+    if isinstance(study.limit, float) and study.limit:
+        low, high = study._findings["search"]["flips"][0]["between"]
+        yield f"The search narrowed the limit to ± {percent_text((high - low) / 2 / abs(study.limit))}."
+
+
+def _members(study: StudyResult) -> "Section":
+    from plume.output.page import Section
+
+    listed = enumerate(islice(study.members, MAX_LISTED))
+    rows = [[str(index), *member_row(member, study.units)] for index, member in listed]
+    more = f"The first {MAX_LISTED}; plume export writes them all." if len(study.members) > MAX_LISTED else ""
+    return Section("Members", more, header=["Member", *study.units, "Outcome"], rows=rows)

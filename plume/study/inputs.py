@@ -1,0 +1,175 @@
+"""The keys that a study varies: that the case has them, and what their values measure."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from numbers import Real
+from typing import Any
+
+from plume.case.model import Case, as_document, changed_case
+from plume.case.observers import Sensor
+from plume.errors import CaseError
+from plume.inputs import quantities as kinds
+from plume.inputs.dates import parse_datetime
+from plume.inputs.document import with_changes
+from plume.inputs.numbers import NUMBER, tidy
+from plume.inputs.quantities import Kind, parse_one_of, parse_quantity
+
+DATE_TIME = Kind("a date and time", "UTC", "2026-06-21T22:00:00Z")
+_COUNT = Kind("a whole number", "", "64")
+
+# By the last name in a dotted key.
+_NAMES = {
+    kinds.LENGTH: "position sigma radius length depth diameter resolution x y",
+    kinds.THICKNESS: "terminal_thickness",
+    kinds.AREA: "min_area",
+    kinds.VOLUME: "volume",
+    kinds.MASS: "mass",
+    kinds.MASS_RATE: "rate",
+    kinds.MASS_PER_AREA: "threshold value",
+    kinds.TIME: "time duration period half_life every",
+    kinds.SPEED: "velocity amplitude speed friction_velocity wind",
+    kinds.PER_TIME: "gradient",
+    kinds.DIFFUSIVITY: "molecular turbulent",
+    kinds.DENSITY: "density",
+    kinds.ANGLE: "lonlat heading phase from_direction min_sun_elevation",
+    kinds.TEMPERATURE: "water_temperature",
+    kinds.RATIO: "windage constant tolerance a b",
+    Kind("a mass per length and time", "kg/m/s", "0.01 kg/m/s"): "flux",
+    DATE_TIME: "start passes",
+    _COUNT: "cells dimensions",
+}
+KINDS = {name: kind for kind, names in _NAMES.items() for name in names.split()}
+_BY_VOLUME = {kinds.MASS_PER_AREA: kinds.THICKNESS, kinds.MASS_RATE: kinds.VOLUME_RATE}
+
+
+@dataclass(frozen=True)
+class Input:
+    """One varied key. On its number line a quantity is in SI, and a date-time in seconds from 1970."""
+
+    key: str
+    kind: Kind | None  # None for text, choices and tables
+    density: float  # turns an amount of oil by volume into one by mass
+    by_volume: bool = False  # such amounts stay as they are, because the density varies too
+
+    @property
+    def unit(self) -> str:
+        """The unit of the values that are reported."""
+        return "" if self.kind is None else (_BY_VOLUME[self.kind] if self.by_volume else self.kind).unit
+
+    def number(self, written: object) -> float:
+        """Where a value that the user wrote lies on the number line."""
+        if self.kind is None:
+            raise CaseError("is not a number, so only a sweep over a list of values can vary it")
+        if self.kind == DATE_TIME:
+            return parse_datetime(written).timestamp()
+        number, by_volume = _measure(written, self.kind)
+        if by_volume == self.by_volume:
+            return number
+        return number * self.density if by_volume else number / self.density
+
+    def difference(self, written: object) -> float:
+        """A distance along the number line, such as a standard deviation."""
+        if self.kind == DATE_TIME:
+            return parse_quantity(written, kinds.TIME)
+        if self.kind == kinds.TEMPERATURE and isinstance(written, str):
+            return self.number(written) - self.number(NUMBER.sub("0", tidy(written), count=1))
+        return self.number(written)
+
+    def value(self, number: float) -> float | datetime:
+        """The value at a point on the number line, without the noise of rounding."""
+        if self.kind == DATE_TIME:
+            try:
+                return datetime.fromtimestamp(round(number), UTC)
+            except (ValueError, OverflowError, OSError):
+                raise CaseError("reaches beyond the calendar", self.key) from None
+        return round(number) if self.kind == _COUNT else float(f"{number:.15g}")
+
+    def resolve(self, written: Any) -> Any:
+        """An entry of a swept list, with its quantities in SI. Whatever else it holds stays as written."""
+        if isinstance(written, tuple):
+            return tuple(map(self.resolve, written))
+        if self.kind == DATE_TIME:
+            return parse_datetime(written)
+        if self.kind is None or self.kind == _COUNT or not _is_amount(written, self.kind):
+            return written
+        return self.value(self.number(written))
+
+    def setting(self, value: Any) -> Any:
+        """What the case is given for a `value`."""
+        return f"{value!r} {self.unit}" if self.by_volume else value
+
+
+def find_inputs(case: Case, examples: Mapping[str, Any]) -> list[Input]:
+    """An `Input` for each key, given one value for each. A key that `case` cannot have is refused."""
+    document = as_document(case)
+    paths: dict[str, tuple[str, ...]] = {}
+    for key, example in examples.items():
+        path = _checked_path(case, document, key, example)
+        for other, other_path in paths.items():
+            if path[: len(other_path)] == other_path[: len(path)]:
+                raise CaseError(f"overlaps {other}, which the study varies too", key)
+        paths[key] = path
+    density_varies = bool({("oil",), ("oil", "density")} & set(paths.values()))
+    inputs = []
+    for key, path in paths.items():
+        kind = None if path == ("wind",) else KINDS.get(_last_name(path))
+        by_volume = density_varies and kind is not None and _given_by_volume(examples[key], kind)
+        inputs.append(Input(key, kind, case.oil.density, by_volume))
+    return inputs
+
+
+def _checked_path(case: Case, document: Mapping[str, Any], key: str, example: object) -> tuple[str, ...]:
+    """The parts of `key`, with list entries by number however it names them."""
+    if key.split(".")[0] == "study":
+        raise CaseError("a study cannot vary its own keys", key)
+    with_changes(document, {key: example})  # refuses a key that leads nowhere
+    path: list[str] = []
+    node: Any = document
+    for part in key.split("."):
+        if not isinstance(node, list):
+            path.append(part)
+            node = node.get(part) if isinstance(node, Mapping) else None
+            continue
+        names = [entry.get("name") if isinstance(entry, Mapping) else None for entry in node]
+        if not part.isdecimal() and part not in names:  # a key of the only entry
+            path += ["0", part]
+            break
+        index = int(part) if part.isdecimal() else names.index(part)
+        if index == len(node):
+            raise CaseError(f"there is no entry {index}: the list has {len(node)}, numbered from 0", key)
+        path.append(str(index))
+        node = node[index]
+    try:
+        changed_case(case, {key: example})
+    except CaseError as error:
+        if error.cause.startswith("unknown key"):
+            raise CaseError(error.cause, key) from None
+    return tuple(path)
+
+
+def _last_name(path: Iterable[str]) -> str:
+    return [part for part in path if not part.isdecimal()][-1]
+
+
+def _is_amount(written: object, kind: Kind) -> bool:
+    if isinstance(written, str):
+        return kind == kinds.MASS_PER_AREA or NUMBER.match(tidy(written)) is not None
+    return isinstance(written, Real) and not isinstance(written, bool)
+
+
+def _given_by_volume(written: object, kind: Kind) -> bool:
+    return kind in _BY_VOLUME and isinstance(written, str) and _measure(written, kind)[1]
+
+
+def _measure(written: object, kind: Kind) -> tuple[float, bool]:
+    """A quantity in SI, and whether it counts oil by volume where `kind` counts it by mass."""
+    if kind not in _BY_VOLUME:
+        return parse_quantity(written, kind), False
+    if kind == kinds.MASS_PER_AREA and isinstance(written, str) and written.strip()[:1].isalpha():
+        try:
+            written = Sensor(name="Bonn class", threshold=written).threshold
+        except CaseError as error:
+            raise CaseError(error.cause) from None
+    number, found = parse_one_of(written, kind, _BY_VOLUME[kind])
+    return number, found != kind

@@ -1,0 +1,43 @@
+"""The picture of a study."""
+
+from matplotlib.figure import Figure
+
+from plume.output.style import dress, new_figure
+from plume.study.curves import draw_limit, draw_map, draw_members
+from plume.study.odds import draw_lifetimes, draw_probability, draw_sensitivity
+from plume.study.result import StudyResult
+
+MAX_PANELS = 6  # of inputs or of sensors
+
+
+def overview(study: StudyResult) -> Figure:
+    """Odds for an ensemble, and vanishing times against the varied keys for a sweep or a limit."""
+    columns, findings = study._columns, study._findings
+    title, inputs = study.case["title"], columns.inputs
+    if columns.failed == len(study.members):
+        figure = new_figure(9, 3, title)
+        dress(figure.subplots(), "No member was solved")
+    elif findings["kind"] == "random" and columns.sensors:
+        figure = new_figure(9, 7.4, title)
+        panels = figure.subplot_mosaic([["odds", "odds"], ["lifetimes", "inputs"]])
+        draw_probability(panels["odds"], columns)
+        draw_lifetimes(panels["lifetimes"], columns)
+        if len(inputs) > 1 and any(sensor["sensitivity"] for sensor in findings["sensors"].values()):
+            draw_sensitivity(panels["inputs"], findings["sensors"])
+        else:
+            draw_members(panels["inputs"], columns, inputs[0], joined=False)
+    elif findings["kind"] == "sweep" and len(inputs) == 2 and columns.sensors:
+        names = list(columns.sensors)[:MAX_PANELS]
+        figure = new_figure(10, 0.5 + 3.9 * len(names), title)
+        for name, (left, right) in zip(names, figure.subplots(len(names), 2, squeeze=False), strict=True):
+            draw_members(left, columns, inputs[0], sensor=name, family=inputs[1])
+            draw_map(right, columns, name)
+    else:
+        shown = inputs[:MAX_PANELS]
+        figure = new_figure(9, 1.6 + 3 * len(shown), title)
+        for axes, varied in zip(figure.subplots(len(shown), squeeze=False)[:, 0], shown, strict=True):
+            if findings["kind"] == "limit":
+                draw_limit(axes, columns, findings)
+            else:
+                draw_members(axes, columns, varied, joined=len(inputs) == 1 and findings["kind"] == "sweep")
+    return figure

@@ -1,0 +1,209 @@
+"""Running a study: from its design, through a pool of workers, to its result and its file."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from plume.case.model import Case, as_document, as_json
+from plume.case.study import Limit
+from plume.errors import CaseError, RunStopped, blaming
+from plume.inputs.schema import whole_number
+from plume.progress import Progress, silent
+from plume.study.design import Design, Point, design_study, limit_sensor
+from plume.study.fingerprint import fingerprint, holds_function
+from plume.study.journal import Journal, keeping_journal
+from plume.study.limit import find_flips, narrow
+from plume.study.members import Members
+from plume.study.result import StudyResult
+from plume.study.worker import Job, Outcome, Pool, pack
+
+MAX_WORKERS = 512
+
+
+def run_study(
+    case: Case,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> StudyResult:
+    """Run the sweep, ensemble or limit in `case.study`.
+
+    Members run on `workers` local processes (by default one a core), or on the Dask cluster whose
+    `scheduler` has this address. With a `path` the study is saved there, even on Ctrl-C, and members
+    that an earlier call finished for the same path are not solved again.
+    """
+    plan = Plan.of(case)
+    study = conduct(plan, None if path is None else Path(path), workers, scheduler, progress).study
+    if study.stop_reason == "interrupted":
+        raise KeyboardInterrupt
+    return study
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A study that has been checked against its case."""
+
+    case: Case
+    base: Case  # what the members change
+    design: Design
+    file: Path | None  # that the case came from, for messages
+
+    @classmethod
+    def of(cls, case: Case, file: Path | None = None) -> "Plan":
+        """Refuse now whatever would make every member fail."""
+        if not isinstance(case, Case):
+            raise CaseError(f"expected a Case, from plume.load_case or plume.Case; got {case!r:.60}")
+        if case.study is None:
+            raise CaseError("is required: add [study.sweep], [study.random] or [study.limit]", "study")
+        pack(case, {})
+        base = case.model_copy(update={"study": None, "title": ""})
+        return cls(case, base, design_study(base, case.study), file)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What one call achieved."""
+
+    study: StudyResult
+    reused: int  # members that an earlier call had finished
+    saved: bool
+
+
+def conduct(
+    plan: Plan, path: Path | None, workers: int | None, scheduler: str | None, progress: Progress
+) -> Attempt:
+    """`run_study`, but Ctrl-C too gives a result."""
+    if workers is not None:
+        with blaming("workers"):
+            workers = whole_number(workers, 1, MAX_WORKERS)
+            if scheduler is not None:
+                raise CaseError("cannot be given together with a scheduler, whose cluster has its own")
+    if path is not None:
+        from plume.output.hdf5 import check_replaceable
+
+        check_replaceable(path, "study")
+    with keeping_journal(path) as journal:
+        if path is not None and path.exists():
+            _remember_earlier(plan, path, journal)
+        with closing(_open_pool(plan.base, workers, scheduler, progress)) as pool:
+            course = _Course(plan, journal, pool, progress)
+            stop_reason, cause = course.run()
+        members = Members(journal.records())
+        if stop_reason == "finished" and course.refused == len(members):
+            raise CaseError(f"every member was refused: {members[0]['error']}", file=plan.file)
+        units = {each.key: each.unit for each in plan.design.inputs}
+        study = StudyResult(as_json(plan.case), units, members, course.planned, stop_reason, cause)
+        # An earlier file is worth more than a study in which nothing succeeded.
+        saved = path is not None and (course.solved > 0 or (len(members) > 0 and not path.exists()))
+        if path is not None and saved:
+            progress("saving", None)
+            study.save(path)
+            journal.spent = True
+    return Attempt(study, course.reused, saved)
+
+
+def _remember_earlier(plan: Plan, path: Path, journal: Journal) -> None:
+    from plume.study.study_file import open_study
+
+    earlier = open_study(path)
+    if earlier.stop_reason != "finished" or not holds_function(as_document(plan.case)):
+        journal.remember(earlier.members.records())
+
+
+def _open_pool(case: Case, workers: int | None, scheduler: str | None, progress: Progress) -> Pool:
+    if scheduler is not None:
+        from plume.study.cluster import ClusterPool
+
+        return ClusterPool(case, scheduler, progress)
+    from plume.study.local import LocalPool
+
+    return LocalPool(case, workers)
+
+
+class _Course:
+    """Gets every member onto the journal's roll, from memory where it can and else from the pool."""
+
+    def __init__(self, plan: Plan, journal: Journal, pool: Pool, progress: Progress) -> None:
+        self._plan = plan
+        self._journal = journal
+        self._pool = pool
+        self._progress = progress
+        self._base_fingerprint = fingerprint(as_document(plan.base))
+        self._limit = plan.case.study and plan.case.study.limit
+        self.planned = plan.design.count
+        self.entered = self.solved = self.reused = self.refused = 0
+
+    def run(self) -> tuple[str, str]:
+        """The study's stop reason, and its cause if that is "failed"."""
+        # What is known goes on the roll first, so that a study cut short never holds less than before.
+        for job in self._designed_jobs():
+            self._reuse(job)
+        try:
+            self._solve(job for job in self._designed_jobs() if not self._journal.has(job.position))
+            if self._limit:
+                self._search(self._limit)
+        except KeyboardInterrupt:
+            return "interrupted", ""
+        except RunStopped as stop:
+            return "failed", str(stop)
+        return "finished", ""
+
+    def _designed_jobs(self) -> Iterator[Job]:
+        return (self._job(position, point) for position, point in enumerate(self._plan.design.points()))
+
+    def _job(self, position: int, point: Point) -> Job:
+        changes = self._plan.design.changes(point)
+        values: Any = dict(zip(changes, point, strict=True))
+        return Job(position, fingerprint(changes, self._base_fingerprint), changes, as_json(values))
+
+    def _reuse(self, job: Job) -> bool:
+        summary = self._journal.recall(job)
+        if summary is not None:
+            self._enter(job, Outcome(summary))
+            self.reused += 1
+        return summary is not None
+
+    def _solve(self, jobs: Iterable[Job]) -> None:
+        self._report()
+        for job, outcome in self._pool.solve(jobs):
+            self._enter(job, outcome)
+
+    def _enter(self, job: Job, outcome: Outcome) -> None:
+        self._journal.enter(job, outcome)
+        self.entered += 1
+        self.solved += outcome.summary is not None
+        self.refused += outcome.refused
+        self._report()
+
+    def _report(self) -> None:
+        if self._limit:
+            self._progress(f"seeking the limit, {self.entered} members done", None)
+        else:
+            self._progress(f"{self.entered} of {self.planned} members done", self.entered / self.planned)
+
+    def _search(self, limit: Limit) -> None:
+        (varied,) = self._plan.design.inputs
+        sensor = limit_sensor(self._plan.base, limit)
+
+        def trials() -> list[tuple[float, bool | None]]:
+            members = Members(self._journal.records())
+            return [(varied.number(each["values"][varied.key]), _seen(each, sensor)) for each in members]
+
+        def is_seen(value: Any) -> bool | None:
+            job = self._job(self.planned, (value,))
+            self.planned += 1
+            if not self._reuse(job):
+                self._solve([job])
+            return trials()[-1][1]
+
+        for flip in find_flips((number, seen) for number, seen in trials() if seen is not None)[:1]:
+            narrow(flip, varied, self._plan.base.solver.tolerance, is_seen)
+
+
+def _seen(member: dict[str, Any], sensor: str) -> bool | None:
+    return member["summary"]["sensors"][sensor]["seen"] if "summary" in member else None

@@ -1,0 +1,102 @@
+"""What an ensemble says: probabilities with their intervals, percentiles, and the inputs that matter."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.study.columns import InputColumn, SensorColumns
+
+CONFIDENCE = 0.95
+PERCENTILES = (5, 25, 50, 75, 95)
+_Z = 1.959963984540054  # the normal quantile for CONFIDENCE
+_FEWEST_FOR_SENSITIVITY = 16
+_FEWEST_OF_EACH_OUTCOME = 5
+
+
+def wilson_interval(successes: Any, trials: int) -> tuple[Any, Any]:
+    """Wilson's score interval for a probability. For quasi-random members it errs on the wide side.
+
+    >>> [round(float(end), 4) for end in wilson_interval(81, 263)]
+    [0.2553, 0.3662]
+    """
+    centre = successes + _Z**2 / 2
+    spread = _Z * np.sqrt(successes * (trials - successes) / trials + _Z**2 / 4)
+    low, high = ((centre + sign * spread) / (trials + _Z**2) for sign in (-1, 1))
+    return np.where(successes == 0, 0.0, low), np.where(successes == trials, 1.0, high)
+
+
+def vanishing_percentiles(sensor: SensorColumns) -> dict[str, float | None]:
+    """Over the members in which the slick is ever detectable. None where runs ended too soon to tell."""
+    outlasts = sensor.outlasts[~np.isnan(sensor.outlasts)]
+    known = np.sort(sensor.vanishes_at[~np.isnan(sensor.vanishes_at)])
+    count = len(known) + len(outlasts)
+    # A slick that outlasts its run might vanish at any later time, so later ranks are open.
+    known = known[known <= outlasts.min(initial=np.inf)]
+    ranks = {str(percent): percent * (count - 1) / 100 for percent in PERCENTILES}
+    return {
+        percent: float(np.interp(rank, np.arange(len(known)), known)) if 0 <= rank <= len(known) - 1 else None
+        for percent, rank in ranks.items()
+    }
+
+
+def explained_share(cause: Floats, effect: Floats) -> float:
+    """The share of the variance of `effect` that `cause` explains alone: its first-order Sobol' index.
+
+    It is the variance between the means of `effect` in equally full bins of `cause`, less what chance
+    would give. Unlike a correlation, it sees an effect that rises and falls again.
+    """
+    count = len(effect)
+    bins = math.isqrt(count)
+    if np.ptp(cause) == 0 or np.ptp(effect) == 0:
+        return 0.0
+    groups = np.array_split(effect[np.argsort(cause, kind="stable")], bins)
+    within = sum(len(group) * group.var() for group in groups) / (count - bins)
+    return max(0.0, float(1 - within / effect.var(ddof=1)))
+
+
+def sensitivities(inputs: Sequence[InputColumn], sensor: SensorColumns) -> dict[str, dict[str, float]]:
+    """For "seen" and "vanishes_at", where they vary enough to tell, the share that each input explains."""
+    solved = sensor.solved
+    if solved.sum() < _FEWEST_FOR_SENSITIVITY:
+        return {}
+    effects = {}
+    seen = sensor.seen[solved]
+    if min(seen.sum(), len(seen) - seen.sum()) >= _FEWEST_OF_EACH_OUTCOME:
+        effects["seen"] = seen
+    # By rank, which gives a place to slicks that never show or never vanish, and tames a long tail.
+    lasts = np.where(np.isnan(sensor.outlasts), np.nan_to_num(sensor.vanishes_at), np.inf)[solved]
+    noise = np.nanmax(sensor.vanishes_error, initial=0.0) if np.isfinite(sensor.vanishes_error).any() else 0.0
+    if lasts.max() > lasts.min() + 6 * noise:
+        ordered = np.sort(lasts)
+        effects["vanishes_at"] = (ordered.searchsorted(lasts) + ordered.searchsorted(lasts, "right")) / 2
+    return {
+        name: {each.key: explained_share(each.numbers[solved], effect) for each in inputs}
+        for name, effect in effects.items()
+    }
+
+
+def describe_sensor(inputs: Sequence[InputColumn], sensor: SensorColumns) -> dict[str, Any]:
+    """The statistics of one sensor over an ensemble, in JSON's types."""
+    seen, solved = int(np.nansum(sensor.seen)), int(sensor.solved.sum())
+    shares = sensitivities(inputs, sensor)
+    deciding = next(iter(shares.values()), {})
+    return {
+        "probability_interval": [float(end) for end in wilson_interval(seen, solved)],
+        "confidence": CONFIDENCE,
+        "vanishes_percentiles": vanishing_percentiles(sensor),
+        "sensitivity": shares,
+        "matters_most": max(deciding, key=deciding.__getitem__) if any(deciding.values()) else None,
+    }
+
+
+def counts_by_time(sensor: SensorColumns, times: Floats) -> tuple[Floats, Floats]:
+    """How many members are detectable at each time, and how many have been seen by then.
+
+    A slick that is still detectable when its run ends counts as staying so.
+    """
+    detectable = sensor.rises.searchsorted(times, "right") - sensor.falls.searchsorted(times, "right")
+    seen = np.sort(sensor.first_seen).searchsorted(times, "right")
+    return detectable.astype(float), seen.astype(float)

@@ -1,0 +1,178 @@
+"""The answer of a study in words."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from plume.inputs.dates import date_text
+from plume.phrases import amount_text, duration_text
+from plume.study.columns import Columns, SensorColumns
+from plume.study.inputs import DATE_TIME
+from plume.study.members import Member
+
+Findings = Mapping[str, Any]  # a study's summary, without its members
+
+_MAX_PRINTED = 40  # members
+
+
+def unit_text(unit: str) -> str:
+    """A unit as it is printed."""
+    return unit.replace("^2", "²").replace("^3", "³")
+
+
+def value_text(value: Any, unit: str) -> str:
+    """One value of a varied key.
+
+    >>> value_text(5000.0, "kg"), value_text([0.3, 0], "m/s"), value_text(True, "")
+    ('5 t', '[0.3 m/s, 0 m/s]', 'true')
+    """
+    if isinstance(value, list):
+        return f"[{', '.join(value_text(entry, unit) for entry in value)}]"
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{key} = {value_text(entry, unit)}' for key, entry in value.items())}}}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return (
+            duration_text(value) if unit == "s" and value > 0 else amount_text(value, unit_text(unit)).strip()
+        )
+    if unit == DATE_TIME.unit:
+        return date_text(datetime.fromisoformat(value))
+    return PurePath(value).name if PurePath(str(value)).is_absolute() else str(value)
+
+
+def percent_text(share: float) -> str:
+    """A share in per cent, which reads 0 or 100 only if it is."""
+    return f"{100 * share:.{1 if 1e-3 <= share <= 0.999 or share in (0, 1) else 4}f} %"
+
+
+def members_text(count: int) -> str:
+    """A number of members."""
+    return f"{count:,} member{'' if count == 1 else 's'}"
+
+
+def member_table(members: Sequence[Member], units: Mapping[str, str]) -> list[str]:
+    """A line for each member in aligned columns, if they are few enough to read."""
+    if not 0 < len(members) <= _MAX_PRINTED:
+        return []
+    rows = [[*units, "outcome"], *(member_row(member, units) for member in members)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def member_row(member: Member, units: Mapping[str, str]) -> list[str]:
+    """A member's values, and how it ended."""
+    return [*(value_text(member["values"][key], unit) for key, unit in units.items()), _outcome(member)]
+
+
+def _outcome(member: Member) -> str:
+    if "summary" not in member:
+        return f"failed: {member['error']}"
+    sensors = member["summary"]["sensors"]
+    outcomes = [
+        f"{f'{name}: ' if len(sensors) > 1 else ''}{_lifetime(sensor)}{sensor['verdict']}"
+        for name, sensor in sensors.items()
+    ]
+    return " | ".join(outcomes) or f"final peak {amount_text(member['summary']['final']['peak'], 'kg/m²')}"
+
+
+def _lifetime(sensor: Mapping[str, Any]) -> str:
+    if sensor["vanishes_at"] is not None:
+        return f"vanishes after {duration_text(sensor['vanishes_at'])}; "
+    return "outlasts the run; " if sensor["intervals"] and sensor["seen"] else ""
+
+
+def verdict_lines(findings: Findings, columns: Columns) -> list[str]:
+    """The answer, a sentence a line."""
+    if findings["kind"] == "limit":
+        return list(_limit_lines(findings, len(columns.end_time)))
+    describe = _ensemble_lines if findings["kind"] == "random" else _sweep_lines
+    lines = [
+        line
+        for name, sensor in columns.sensors.items()
+        for line in describe(name, findings["sensors"][name], sensor)
+    ]
+    peaks = columns.final_peak[~np.isnan(columns.final_peak)]
+    if lines or not peaks.size:
+        return lines or ["no member was solved"]
+    return [f"the final peak is {amount_text(peaks.min(), 'kg/m²')} to {amount_text(peaks.max(), 'kg/m²')}"]
+
+
+def _sweep_lines(name: str, tally: Findings, sensor: SensorColumns) -> Iterator[str]:
+    yield f"{name} sees the slick in {tally['seen']:,} of {members_text(tally['members'])}"
+    times = sensor.vanishes_at[~np.isnan(sensor.vanishes_at)]
+    if times.size:
+        extremes = dict.fromkeys(duration_text(time) for time in (times.min(), times.max()))
+        yield f"{name}: the slick vanishes after {' to '.join(extremes)}"
+    yield from _exceptions(name, tally)
+
+
+def _ensemble_lines(name: str, tally: Findings, _: SensorColumns) -> Iterator[str]:
+    low, high = map(percent_text, tally["probability_interval"])
+    yield (
+        f"{name} sees the slick with probability {percent_text(tally['seen'] / tally['members'])} "
+        f"({100 * tally['confidence']:.0f} % confidence interval {low} to {high})"
+    )
+    known = {percent: tally["vanishes_percentiles"][percent] for percent in ("5", "50", "95")}
+    shares = [
+        f"{percent} % after {duration_text(time, to_the_minute=time > 600)}"
+        for percent, time in known.items()
+        if time is not None
+    ]
+    if shares:
+        yield f"{name}: the slick has vanished in {', '.join(shares)}"
+    yield from _exceptions(name, tally)
+    if (key := tally["matters_most"]) and len(explained := next(iter(tally["sensitivity"].values()))) > 1:
+        what = "whether the slick is seen" if "seen" in tally["sensitivity"] else "how long the slick lasts"
+        yield f"{name}: {key} matters most; alone it explains {100 * explained[key]:.0f} % of {what}"
+
+
+def _exceptions(name: str, tally: Findings) -> Iterator[str]:
+    if count := tally["never_detectable"]:
+        yield f"{name}: the slick is never detectable in {members_text(count)}"
+    if count := tally["still_detectable"]:
+        yield f"{name}: the slick is still detectable when the run ends in {members_text(count)}"
+
+
+def _limit_lines(findings: Findings, tried: int) -> Iterator[str]:
+    search = findings["search"]
+    key, name, unit = search["vary"], search["sensor"], findings["units"][search["vary"]]
+    for index, flip in enumerate(search["flips"]):
+        if index == 0 and findings["limit"] is not None:
+            sides = ("after", "before") if unit == DATE_TIME.unit else ("above", "below")
+            side = sides[flip["seen_below"]]
+            yield f"{name} sees the slick when {key} is {side} {value_text(flip['value'], unit)}"
+        else:
+            low, high = (value_text(end, unit) for end in flip["between"])
+            change = "stops" if flip["seen_below"] else "starts"
+            yield f"{name} {change} seeing the slick as {key} goes from {low} to {high}"
+    if not search["flips"] and findings["stop_reason"] == "finished" and findings["sensors"]:
+        low, high = (value_text(end["value"], unit) for end in search["ends"])
+        amount = "all" if findings["sensors"][name]["seen"] else "none"
+        values = f"{amount} of the {tried - findings['failed']} values tried"
+        yield f"no flip for {key} between {low} and {high}: {name} sees the slick at {values}"
+    for end in search["ends"]:
+        yield f"at {value_text(end['value'], unit)}: {end['verdict']}"
+
+
+def warning_lines(findings: Findings, columns: Columns, failure: str) -> list[str]:
+    """What the reader must know before trusting the answer. Why a study stopped comes first."""
+    count, lines = len(columns.end_time), []
+    if findings["stop_reason"] != "finished":
+        planned = "" if findings["kind"] == "limit" else f" of {findings['planned']:,}"
+        lines.append(f"{failure or 'interrupted'} after {members_text(count)}{planned}")
+    if columns.failed:
+        lines.append(
+            f"{columns.failed:,} of {members_text(count)} failed, and the answer leaves them out; "
+            f"the first is {columns.first_error}"
+        )
+    if columns.failed and findings["kind"] == "random":
+        for name, tally in findings["sensors"].items():
+            low, high = (percent_text((tally["seen"] + extra) / count) for extra in (0, columns.failed))
+            lines.append(f"with the failed members, {name} would see the slick in {low} to {high} of all")
+    if columns.warned:
+        lines.append(f"{members_text(columns.warned)} gave warnings; the first is {columns.first_warning}")
+    return lines
