@@ -1,0 +1,145 @@
+"""Land, and outlines of slicks, as valid shapely geometries."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+
+from plume.arrays import Floats
+from plume.errors import CaseError, blaming
+from plume.inputs.text import read_text
+from plume.sea.bna import Outline, bna_outlines
+from plume.sea.geojson import geojson_polygons
+from plume.sea.projection import Projection, wrap_longitude
+
+Geometry = Any  # shapely has no type annotations
+
+MAX_MEGABYTES = 100
+REACH = 10.0  # degrees of arc about the origin within which land is kept: about 1100 km
+_LONGEST_EDGE = 0.01  # degrees; an edge this short is straight on the map to a few centimetres
+
+
+def read_land(path: Path, projection: Projection) -> Geometry:
+    """The land of a GeoJSON or BNA file on the map, with lakes as holes. Empty if none is within reach."""
+    with blaming(file=path):
+        areas = _read_areas(path)
+    lon, lat = projection.origin
+    south, north = max(lat - REACH, -90), min(lat + REACH, 90)
+    width = min(REACH / max(math.cos(math.radians(max(-south, north))), 1e-9), 180)
+    region = shapely.box(lon - width, south, lon + width, north)
+    near = []
+    for turns in (-720, -360, 0, 360, 720):
+        reached = areas[shapely.intersects(areas, translate(region, turns))]
+        clipped = shapely.intersection(reached, translate(region, turns))
+        near += [translate(area, -turns) for area in clipped]
+    return project(_united(near), projection)
+
+
+def read_outline(path: Path) -> Geometry:
+    """The polygons of a slick in lon, lat. Across the date line, longitudes run on past ±180°."""
+    with blaming(file=path):
+        areas = _read_areas(path)
+    middles = shapely.bounds(areas)[:, ::2].mean(axis=1)
+    shifts = np.round(wrap_longitude(middles, about=wrap_longitude(float(middles[0]))) - middles)
+    return _united([translate(area, shift) for area, shift in zip(areas, shifts, strict=True)])
+
+
+def project(geometry: Geometry, projection: Projection) -> Geometry:
+    """A geometry in lon, lat as it lies on the map. Edges that are straight in degrees bend there."""
+    mapped = shapely.transform(
+        shapely.segmentize(geometry, _LONGEST_EDGE), projection.to_xy, interleaved=False
+    )
+    return repaired(mapped) if shapely.get_dimensions(geometry) == 2 else mapped
+
+
+def repaired(area: Geometry) -> Geometry:
+    """A valid area, from one whose rings may cross or touch."""
+    return area if area.is_valid else shapely.make_valid(area, method="structure", keep_collapsed=False)
+
+
+def _read_areas(path: Path) -> Any:
+    """An array of valid areas in lon, lat, which may overlap."""
+    text = read_text(path, MAX_MEGABYTES).strip()
+    if text.startswith(("{", "[")):
+        areas = [_with_holes(rings) for rings in geojson_polygons(text)]
+    else:
+        areas = _without_lakes(bna_outlines(text))
+    polygons = _polygons(areas)
+    if not len(polygons):
+        raise CaseError("holds no polygon that encloses an area")
+    return polygons
+
+
+def _polygons(areas: list[Geometry]) -> Any:
+    parts = shapely.get_parts(shapely.get_parts(np.array(areas, object)))
+    return parts[shapely.area(parts) > 0]
+
+
+def _united(areas: list[Geometry]) -> Geometry:
+    polygons = _polygons([repaired(area) for area in areas])
+    return shapely.union_all(polygons) if len(polygons) else shapely.Polygon()
+
+
+def _enclosed(ring: Floats) -> Geometry:
+    """The area inside a ring of lon, lat, which may cross the date line or go round a pole."""
+    lon, lat = ring.T
+    wrong = ~((np.abs(lon) <= 540) & (np.abs(lat) <= 90.001))
+    if wrong.any():
+        raise CaseError(
+            f"the point {ring[wrong][0].tolist()} is not a longitude and a latitude in degrees, in that order"
+        )
+    # Nine decimals are a tenth of a millimetre, and keep vanishing edges out of the geometry library.
+    lon, lat = np.round(np.append(lon, lon[0]), 9), np.round(np.append(lat, lat[0]).clip(-90, 90), 9)
+    steps = np.diff(lon)
+    # A long step goes the short way round, unless it spans the whole map, as in a band or a polar cap.
+    turns = np.where(np.abs(steps) > 180, np.round(steps / 360), 0)
+    spanning = np.abs(np.abs(steps) - 360) < 1e-6
+    if not turns[~spanning].any() and (
+        turns.sum() or (np.abs(lat[1:][spanning]) == 90).any() or len(ring) < 6
+    ):
+        turns[:] = 0
+    lon = lon - 360 * np.append(0, np.cumsum(turns))
+    if np.ptp(lon) > 720:
+        raise CaseError("has a polygon that winds round the Earth more than once")
+    if turns.sum():
+        pole = math.copysign(90, lat.mean())
+        lon, lat = np.append(lon, [lon[-1], lon[0]]), np.append(lat, [pole, pole])
+    if len(lon) < 4:
+        return shapely.Polygon()
+    return repaired(shapely.Polygon(np.column_stack([lon, lat])))
+
+
+def _with_holes(rings: list[Floats]) -> Geometry:
+    area, *holes = map(_enclosed, rings)
+    if not holes or area.is_empty:
+        return area
+    middle = area.centroid.x
+    shifted = [
+        translate(hole, round(wrap_longitude(hole.centroid.x, middle) - hole.centroid.x))
+        if not area.envelope.intersects(hole)
+        else hole
+        for hole in holes
+        if not hole.is_empty
+    ]
+    return area.difference(_united(shifted))
+
+
+def _without_lakes(outlines: list[Outline]) -> list[Geometry]:
+    """The land of a BNA file. Many files give a lake the type of land, so land within land is water."""
+    distinct = {shapely.normalize(_enclosed(ring)): water for ring, water in outlines}
+    areas = np.array(sorted(distinct, key=lambda area: -area.area), object)
+    water = np.array([distinct[area] for area in areas], bool)
+    tree = shapely.STRtree(areas)
+    outer, inner = tree.query(areas, "contains_properly")
+    parents = np.full(len(areas), -1)
+    np.maximum.at(parents, inner, outer)  # the smallest that holds it
+    for index, parent in enumerate(parents):
+        water[index] |= parent >= 0 and not water[parent]
+    land = []
+    for index in np.flatnonzero(~water).tolist():
+        lakes = [areas[other] for other in tree.query(areas[index]) if other > index and water[other]]
+        land.append(areas[index].difference(_united(lakes)) if lakes else areas[index])
+    return land

@@ -1,0 +1,54 @@
+"""Units of speed, and directions, as providers of sea and weather data spell them."""
+
+import math
+import re
+
+from plume.errors import CaseError, blaming
+from plume.inputs.units import unit_factor
+
+COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
+MISSING_MARKS = (999.0, 999.9, 9999.0, 99999.0, 32767.0)  # of either sign
+
+_SPELLINGS = {
+    "m/s": r"mps|ms-1|m/sec|met(?:er|re)s?(?:per|/)?sec(?:ond)?s?",
+    "cm/s": r"cmps|centimet(?:er|re)s?(?:per|/)?sec(?:ond)?s?",
+    "knot": r"kn|kts?|knots?",
+    "km/h": r"kph|kmh|kilomet(?:er|re)s?(?:per|/)?hour",
+    "mile/h": r"mph|miles?(?:per|/)?hour",
+}
+
+
+def speed_factor(unit: str) -> float | None:
+    """What one `unit` is in m/s, or None if it is no unit of speed.
+
+    >>> speed_factor("m s**-1"), speed_factor("CentimetersPerSec"), speed_factor("degrees")
+    (1.0, 0.01, None)
+    """
+    squeezed = re.sub(r"[\s_]", "", unit.lower())
+    known = next((name for name, pattern in _SPELLINGS.items() if re.fullmatch(pattern, squeezed)), None)
+    try:
+        # No speed at sea is in megametres or per siemens, so letter case says nothing.
+        factor = unit_factor(known or unit.lower().replace("_", " "), "m/s") if 0 < len(unit) < 60 else None
+    except CaseError:
+        return None
+    return factor if factor and 1e-6 < factor < 1e4 else None
+
+
+def given_factor(units: str) -> float:
+    """The same for the `units` key of a case."""
+    with blaming("units"):
+        if (factor := speed_factor(units)) is None:
+            raise CaseError(f"expected a unit of speed such as 'm/s', 'cm/s' or 'knots', got {units!r:.60}")
+    return factor
+
+
+def compass_bearing(text: str) -> float | None:
+    """Degrees clockwise from north for letters such as "NNE", or None for other text."""
+    points, letters = COMPASS.split(), text.strip().upper()
+    return 22.5 * points.index(letters) if letters in points else None
+
+
+def components(speed: float, bearing: float, *, coming_from: bool) -> tuple[float, float]:
+    """East and north, from a speed and the degrees that it goes towards or comes from."""
+    signed = -speed if coming_from else speed
+    return signed * math.sin(math.radians(bearing)), signed * math.cos(math.radians(bearing))
