@@ -101,6 +101,13 @@ class Writer:
         self._file[name][index] = part.values
         self._draft.check()
 
+    def add_texts(self, name: str, part: Variable, first: int, count: int) -> None:
+        """Write some of the `count` texts of a variable, from `first` on."""
+        if name not in self._file:
+            self._create(name, part, shape=(count,), dtype=h5py.string_dtype())
+        self._file[name][first : first + len(part.values)] = part.values
+        self._draft.check()
+
     def _create(self, name: str, variable: Variable, **contents: Any) -> None:
         dataset = self._file.create_dataset(name, track_order=True, **contents)
         _set_attributes(dataset, variable.attributes)

@@ -10,6 +10,7 @@ from plume.arrays import Floats
 from plume.output.hdf5 import Variable, root_attributes
 from plume.records import Frame, Geography
 from plume.result import Result
+from plume.sea.projection import Projection, wrap_longitude
 
 AXES = "xy"
 CONCENTRATION = "kg m-2"
@@ -31,11 +32,9 @@ def covariance_name(row: int, column: int) -> str:
 
 def to_lonlat(geography: Geography, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Degrees east and north. Longitudes run on across the date line, so that lines stay whole."""
-    from plume.sea.projection import Projection
-
-    lon, lat = Projection(*geography.origin).to_lonlat(*np.broadcast_arrays(x, y))
-    middle = (geography.origin[0] + 180) % 360 - 180
-    return lon - 360 * np.round((lon - middle) / 360), lat
+    projection = Projection(*geography.origin)
+    lon, lat = projection.to_lonlat(x, y)
+    return wrap_longitude(lon, about=projection.origin[0]), lat
 
 
 def centroid_track(result: Result) -> tuple[Floats, Floats]:

@@ -26,6 +26,7 @@ _ENDINGS = {
     "interrupted": "The run was interrupted",
 }
 _SPANS_LISTED = 4
+_TRACE = 1e-6  # a share too small to speak of
 
 
 def answer(result: Result) -> list[str]:
@@ -121,8 +122,9 @@ def _probe_line(result: Result, name: str) -> str:
     probe, shown = result.probes[name], " ".join(name.split())
     if probe.peak <= 0:
         return f"No oil reaches {shown}."
-    peak, final = amount_text(probe.peak, "kg/m²"), amount_text(probe.final, "kg/m²")
-    return f"At {shown} the oil peaks at {peak} after {duration_text(probe.peak_time)}, and ends at {final}."
+    peak = f"{amount_text(probe.peak, 'kg/m²')} after {duration_text(probe.peak_time)}"
+    final = f"ends at {amount_text(probe.final, 'kg/m²')}" if probe.final > _TRACE * probe.peak else "passes"
+    return f"At {shown} the oil peaks at {peak}, and {final}."
 
 
 def _final_line(result: Result) -> str:
@@ -141,7 +143,7 @@ def _final_line(result: Result) -> str:
 
 def _budget_lines(result: Result) -> Iterator[str]:
     mass = asdict(result.mass)
-    noise = 1e-6 * max(map(abs, mass.values()))
+    noise = _TRACE * max(map(abs, mass.values()))
     parts = [
         f"{amount_text(abs(mass[name]), 'kg')} {'carried in' if mass[name] < 0 else words}"
         for name, words in MASS_WORDS.items()

@@ -51,7 +51,7 @@ def test_a_run_on_earth_gets_degrees_land_night_budget_and_probes():
     assert course.get_xticklabels()[1].get_text().endswith("°W")
     assert len(course.patches) == 1
     assert "oil ashore, 100 kg" in course.get_legend_handles_labels()[1]
-    night = drawn["Who can look, and when"].collections[0].get_paths()[0].get_extents()
+    night = drawn["Who can look, and when"].patches[0].get_bbox()
     assert (night.x0, night.x1) == pytest.approx((0, 23583 / 3600), abs=60 / 3600)
 
 

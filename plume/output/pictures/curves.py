@@ -7,12 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from plume.arrays import Floats
+from plume.detection.sun import DAY, sunlit_spans
 from plume.output.pictures.snapshots import drawn_sensors
-from plume.output.style import COLOURS, INK, MUTED, add_legend, colour, dress, literal, time_unit
+from plume.output.style import COLOURS, INK, MUTED, NIGHT, add_legend, colour, dress, literal, time_unit
 from plume.output.words import MASS_WORDS, date_text, sensor_settings
 from plume.phrases import amount_text, duration_text
 from plume.result import Result
 
+_MOST_NIGHTS = 90  # any more are too thin to see
 _MASS_COLOURS = dict(zip(MASS_WORDS, (COLOURS[0], COLOURS[1], COLOURS[5], COLOURS[2], MUTED), strict=True))
 
 
@@ -24,6 +26,19 @@ def time_axis(axes: Axes, result: Result, title: str, y: str = "", until: float 
     dress(axes, title, f"Time{f' from {date}' if date else ''} ({symbol})", y)
     axes.set_xlim(0, 1.02 * until / size)
     return size
+
+
+def shade_nights(axes: Axes, result: Result, size: float) -> bool:
+    """Shade the nights on a `time_axis`, if the run has a date and a place. Say whether there were any."""
+    until = axes.get_xlim()[1] * size
+    if result.start is None or result.geography is None or until > _MOST_NIGHTS * DAY:
+        return False
+    days = sunlit_spans(result.start, until, result.geography.origin, 0.0)
+    changes = np.array([0.0, *(time for day in days for time in day), until]) / size
+    nights = [(dusk, dawn) for dusk, dawn in changes.reshape(-1, 2) if dawn - dusk > 1e-9 * changes[-1]]
+    for index, (dusk, dawn) in enumerate(nights):
+        axes.axvspan(dusk, dawn, color=NIGHT, linewidth=0, zorder=0, label=None if index else "night")
+    return bool(nights)
 
 
 def concentration_axis(axes: Axes, values: Sequence[float] | Floats, thresholds: Sequence[float]) -> None:
@@ -69,6 +84,8 @@ def peak(axes: Axes, result: Result) -> None:
         )
         label = f"{literal(name, 24)}, {amount_text(sensor.threshold, 'kg/m²')}: {_outcome(result, name)}"
         axes.plot([], [], "--o" if crossings else "--", linewidth=1.1, label=label, color=colour(index))
+    if any(sensor_settings(result, name).get("daylight") for name in drawn_sensors(result)):
+        shade_nights(axes, result, size)
     concentration_axis(axes, np.append(series.peak, series.sensor_peak.max(axis=1)), thresholds)
     add_legend(axes)
 

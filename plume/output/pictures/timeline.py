@@ -8,14 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from plume.detection.sun import DAY, sunlit_spans
-from plume.output.pictures.curves import time_axis
+from plume.detection.sun import DAY
+from plume.output.pictures.curves import shade_nights, time_axis
 from plume.output.pictures.snapshots import drawn_sensors
 from plume.output.style import INK, MUTED, NIGHT, colour, literal
 from plume.output.words import is_restricted, sensor_settings
 from plume.result import Result
 
-_LONGEST_LIT = 90 * DAY  # beyond this, nights are too thin to see
 _SEEN: dict[str, Any] = {
     "marker": "*",
     "markersize": 13,
@@ -45,8 +44,7 @@ def draw(axes: Axes, result: Result) -> None:
         axes.broken_barh(ranges, (middle - thickness / 2, thickness), **look)
 
     key: list[Patch | Line2D] = [Patch(color=colour(0), label="slick above the threshold")]
-    if nights := _nights(result, 1.02 * until):
-        bars(nights, (len(names) - 1) / 2, len(names) + 1, color=NIGHT, linewidth=0, zorder=0)
+    if shade_nights(axes, result, size):
         key.append(Patch(color=NIGHT, label="night"))
     key.append(Patch(facecolor="none", edgecolor=INK, label="sensor can look"))
     for lane, name in enumerate(names):
@@ -93,11 +91,3 @@ def _horizon(result: Result) -> float:
 def _passes(result: Result, name: str) -> list[float]:
     dates = sensor_settings(result, name).get("passes", ())
     return [(datetime.fromisoformat(date) - result.start).total_seconds() for date in dates if result.start]
-
-
-def _nights(result: Result, until: float) -> list[tuple[float, float]]:
-    if result.start is None or result.geography is None or until > _LONGEST_LIT:
-        return []
-    days = sunlit_spans(result.start, until, result.geography.origin, 0.0)
-    changes = [0.0, *(time for day in days for time in day), until]
-    return [(dusk, dawn) for dusk, dawn in zip(changes[::2], changes[1::2], strict=True) if dawn > dusk]
