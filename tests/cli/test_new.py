@@ -37,7 +37,7 @@ def named_files(table):
 
 
 def test_every_bundled_case_is_listed_and_copied_with_its_data(plume_new, cases, tmp_path):
-    listing = plume_new().stdout.split()
+    listing = [line.split()[0] for line in plume_new().stdout.splitlines()]
     for case in cases.rglob("*.toml"):
         assert listing.count(case.stem) == 1
         assert plume_new(case.stem).exit_code == 0
