@@ -78,7 +78,7 @@ def add_legend(axes: Axes, **options: Any) -> None:
     handles, labels = axes.get_legend_handles_labels()
     if handles:
         look: dict[str, Any] = {"fontsize": 8.5, "framealpha": 0.85, "edgecolor": "none", "loc": "best"}
-        axes.legend(handles[:10], labels[:10], **(look | options))
+        axes.legend(handles[:10], labels[:10], **(look | options)).set_in_layout("bbox_to_anchor" in options)
 
 
 def time_unit(seconds: float) -> tuple[float, str]:

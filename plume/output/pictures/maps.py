@@ -140,9 +140,13 @@ def contour_key(axes: Axes, result: Result) -> None:
             axes.plot([], [], color=colour(index), label=f"{literal(name, 24)}, {threshold}")
 
 
+def _centroid_at(result: Result, times: Floats) -> Floats:
+    return np.array([np.interp(times, result.series.time, values) for values in centroid_track(result)])
+
+
 def draw_track(chart: Chart, result: Result, until: float) -> None:
     """The path of the centroid up to a time."""
-    x, y = (values[result.series.time <= until] for values in centroid_track(result))
+    x, y = _centroid_at(result, np.append(result.series.time[result.series.time < until], until))
     chart.axes.plot(*chart.place(x, y), color=INK, linewidth=0.8, label="track of the centroid", zorder=4)
 
 
@@ -162,9 +166,7 @@ def _note(chart: Chart, text: str, x: float, y: float, above: float) -> None:
 def _label_times(chart: Chart, result: Result, snapshots: list[Snapshot], spacing: float) -> None:
     labelled: list[Floats] = []
     for snapshot in [snapshots[-1], *snapshots[:-1]]:
-        at = np.array(
-            [np.interp([snapshot.frame.time], result.series.time, x) for x in centroid_track(result)]
-        )
+        at = _centroid_at(result, np.array([snapshot.frame.time]))
         if np.isfinite(at).all() and all(np.linalg.norm(at - other) > spacing for other in labelled):
             labelled.append(at)
             x, y = chart.place(*at)
