@@ -16,6 +16,7 @@ MAX_LINE_LENGTH = 20_000
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _BRACKETS = re.compile(r"[(\[{](.*)[)\]}]")
+_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: [(\[][^()\[\]]*[)\]])?')
 
 
@@ -40,8 +41,9 @@ class Heading(NamedTuple):
         >>> Heading.of("WindSpeed [m/s]")[1:]
         (('wind', 'speed'), 'm/s')
         """
-        brackets = _BRACKETS.search(text[:200])
-        name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", _BRACKETS.sub(" ", text[:200]))
+        title = text[:200].translate(_WIDE_BRACKETS)
+        brackets = _BRACKETS.search(title)
+        name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", _BRACKETS.sub(" ", title))
         plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
         return cls(text, tuple(re.findall("[a-z0-9]+", plain)), brackets[1].strip() if brackets else "")
 
@@ -70,13 +72,13 @@ def read_table(
 
 
 def numbered_lines(text: str) -> Iterator[tuple[str, str]]:
-    """Each line that is not empty, after its name in messages."""
+    """Each line that is neither empty nor a rule of dashes, after its name in messages."""
     if text.count("\n") > 2 * MAX_ROWS:  # doubled line ends leave an empty line after each row
         raise CaseError(f"has more than the limit of {MAX_ROWS:,} rows")
     for number, line in enumerate(text.split("\n"), start=1):
         if len(line) > MAX_LINE_LENGTH:
             raise CaseError(f"is longer than the limit of {MAX_LINE_LENGTH:,} characters", f"line {number}")
-        if tidy(line).strip(',;|" '):
+        if tidy(line).strip(',;|"- '):
             yield f"line {number}", line
 
 

@@ -22,6 +22,7 @@ _KIND_WORDS = {
     "wind": r".?wind.*|air|wspd|wdir|.wnd|[uv]10m?",
     "current": r"current.*|water|sea|.curr?|[uv]o",
 }
+_UNIT_WORDS = r"knots?|kts?|kn|mph|kph|kmh|mps|cmps"
 _DEGREES = r"|°.*|º.*|deg.*|.*\b(?:from|to|towards?|true|compass)\b.*"
 
 
@@ -129,7 +130,7 @@ def _velocities(
 
 
 def _stated_factor(heading: Heading) -> float | None:
-    """The unit in brackets, or else at the end of the name, as in `speed_knots` or `u cm/s`."""
+    """The unit in brackets, or else in the name, as in `speed_knots` or `u cm/s`."""
     if heading.unit:
         return next(filter(None, map(speed_factor, [heading.unit, *re.split("[,;]", heading.unit)])), None)
     for gap in re.finditer(r"[ _/,]+", heading.text[:200]):
@@ -137,7 +138,7 @@ def _stated_factor(heading: Heading) -> float | None:
         spellings = (tail, re.sub(r"^([ck]?m)_?([sh])$", r"\1/\2", tail.lower()))
         if len(tail) > 1 and (factor := next(filter(None, map(speed_factor, spellings)), None)):
             return factor
-    return None
+    return next((speed_factor(word) for word in heading.words if re.fullmatch(_UNIT_WORDS, word)), None)
 
 
 def _factor(heading: Heading, request: Request, beside: Heading | None) -> float:

@@ -42,8 +42,10 @@ def time_columns(headings: list[Heading]) -> list[int]:
         parts.append(column)
     dates = [i for i, heading in enumerate(headings) if _DATE_WORDS & set(heading.words)]
     times = [i for i, heading in enumerate(headings) if _TIME_WORDS & set(heading.words) and i not in dates]
-    times.sort(key=lambda i: names[i] == "t")  # beside a "time", T is a temperature
-    spans = [i for i, name in enumerate(names) if name in _SPANS and len(name) > 1]
+    if dates or len(times) > 1:
+        times = [i for i in times if "t" not in headings[i].words]  # then T is a temperature
+    times.sort(key=lambda i: "utc" not in headings[i].text.lower())
+    spans = [i for i, name in enumerate(names) if name in (_PARTS[3] if dates else _SPANS) and len(name) > 1]
     if len(parts) > 3 or (len(parts) == 3 and not times):
         return parts
     return (parts if len(parts) == 3 else dates[:1]) + (times or spans)[:1]

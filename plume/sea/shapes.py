@@ -34,7 +34,7 @@ def read_land(path: Path, projection: Projection) -> Geometry:
     for turns in (-720, -360, 0, 360, 720):
         reached = areas[shapely.intersects(areas, translate(region, turns))]
         clipped = shapely.intersection(reached, translate(region, turns))
-        near += [translate(area, -turns) for area in clipped]
+        near += [repaired(translate(area, -turns)) for area in _polygons(list(clipped))]
     return project(_united(near), projection)
 
 
@@ -44,7 +44,7 @@ def read_outline(path: Path) -> Geometry:
         areas = _read_areas(path)
     middles = shapely.bounds(areas)[:, ::2].mean(axis=1)
     shifts = np.round(wrap_longitude(middles, about=wrap_longitude(float(middles[0]))) - middles)
-    return _united([translate(area, shift) for area, shift in zip(areas, shifts, strict=True)])
+    return _united([repaired(translate(area, shift)) for area, shift in zip(areas, shifts, strict=True)])
 
 
 def project(geometry: Geometry, projection: Projection) -> Geometry:
@@ -79,7 +79,7 @@ def _polygons(areas: list[Geometry]) -> Any:
 
 
 def _united(areas: list[Geometry]) -> Geometry:
-    polygons = _polygons([repaired(area) for area in areas])
+    polygons = _polygons(areas)
     return shapely.union_all(polygons) if len(polygons) else shapely.Polygon()
 
 
@@ -109,7 +109,9 @@ def _enclosed(ring: Floats) -> Geometry:
         lon, lat = np.append(lon, [lon[-1], lon[0]]), np.append(lat, [pole, pole])
     if len(lon) < 4:
         return shapely.Polygon()
-    return repaired(shapely.Polygon(np.column_stack([lon, lat])))
+    area = shapely.Polygon(np.column_stack([lon, lat]))
+    # BNA strings an island and its lakes into one ring, so what is enclosed twice is outside.
+    return area if area.is_valid else _united([shapely.make_valid(area, method="linework")])
 
 
 def _with_holes(rings: list[Floats]) -> Geometry:
@@ -118,7 +120,7 @@ def _with_holes(rings: list[Floats]) -> Geometry:
         return area
     middle = area.centroid.x
     shifted = [
-        translate(hole, round(wrap_longitude(hole.centroid.x, middle) - hole.centroid.x))
+        repaired(translate(hole, round(wrap_longitude(hole.centroid.x, middle) - hole.centroid.x)))
         if not area.envelope.intersects(hole)
         else hole
         for hole in holes

@@ -47,7 +47,9 @@ def _always_missing(source: Source, block: Block) -> Mask | None:
     dataset = source.dataset
     about = " ".join(dataset.attributes.get(name, "") for name in _DESCRIPTIONS).lower()
     is_model = _MODEL.search(about) is not None
-    observed = _RADAR.search(" ".join(dataset.variables).lower()) or _RADAR.search(about)
+    # A model's summary may name the radars that it assimilates.
+    names = " ".join([*dataset.variables, dataset.attributes.get("title", "") if is_model else about])
+    observed = _RADAR.search(names.lower()) is not None
     if observed or (source.count == 1 and not is_model):
         return None
     land = source.absent(0, block)

@@ -10,6 +10,7 @@ from plume.sea.netcdf.coordinates import Layout, own_layout
 from plume.sea.netcdf.dataset import Dataset, Selection, Variable
 from plume.sea.netcdf.grids import Block, CurvedGrid, Grid, LonLatGrid, is_separable
 from plume.sea.netcdf.masks import LandMask, find_mask
+from plume.sea.netcdf.staggering import Faces, at_centres
 from plume.sea.projection import Projection
 from plume.sea.request import Request
 from plume.sea.speeds import MISSING_MARKS, given_factor, speed_factor
@@ -81,7 +82,9 @@ class Source:
         self._follows_grid = staggered or follows_grid(dataset, variables[0])
         plain = not staggered and is_separable(layout)
         self.grid: Grid = (LonLatGrid if plain else CurvedGrid)(layout, projection)
-        self._faces = (self._first_face(u_nodes, 1), self._first_face(v_nodes, 0)) if staggered else None
+        self._faces = (
+            (Faces.of(u_nodes, self.grid, 1), Faces.of(v_nodes, self.grid, 0)) if staggered else None
+        )
         angle = dataset.named("angle")
         self._angle = angle if angle and set(angle.dimensions) == set(layout.dimensions) else None
 
@@ -110,35 +113,10 @@ class Source:
         rows, columns = self.grid.file_rows[block.rows], self.grid.file_columns[block.columns]
         if self._faces is None:
             return self._u.read(record, rows, columns) + 1j * self._v.read(record, rows, columns)
-        u = self._centred(self._u, record, block, 1, self._faces[0])
-        v = self._centred(self._v, record, block, 0, self._faces[1])
-        if self.mask is None:
-            return u + 1j * v
-        # In a channel one cell wide, both faces across it are walls.
-        land = np.pad(self.mask.land(block), 1)
-        u = np.where(land[1:-1, :-2] & land[1:-1, 2:], 0.0, u)
-        return u + 1j * np.where(land[:-2, 1:-1] & land[2:, 1:-1], 0.0, v)
-
-    def _centred(self, component: Component, record: int, block: Block, axis: int, first: int) -> Floats:
-        """The mean of a cell's two faces along an axis, or the one of them that has a value."""
-        indices = [np.arange(span.start, span.stop + (along == axis)) for along, span in enumerate(block)]
-        indices[axis] = indices[axis] - first
-        rows, columns = (each.clip(0, size - 1) for each, size in zip(indices, component.shape, strict=True))
-        faces = np.moveaxis(component.read(record, rows, columns), axis, 0)
-        before, after = faces[:-1], faces[1:]
-        mean = np.where(np.isnan(before), after, np.where(np.isnan(after), before, (before + after) / 2))
-        return np.moveaxis(mean, 0, axis)
-
-    def _first_face(self, faces: Layout, axis: int) -> int:
-        """The cell after the first face along an axis: 1 in ROMS, 0 if the outer faces are kept."""
-        middle = [size // 2 for size in faces.shape]
-        lon, lat = faces.lonlat(*(slice(index, index + 1) for index in middle))
-        if not np.isfinite(lon + lat).all():
-            return int(faces.shape[axis] <= self.grid.layout.shape[axis])
-        found = [each.item() for each in self.grid.locate(*self.grid.projection.to_xy(lon, lat))][::-1]
-        if abs(found[1 - axis] - middle[1 - axis]) > 0.25:
-            raise CaseError("its staggered components are not cut to the same rows and columns as its cells")
-        return round(found[axis] + 0.5 - middle[axis])
+        land = self.mask.land(block) if self.mask else np.zeros((len(rows), len(columns)), bool)
+        u = self._u.read(record, rows.clip(max=self._u.shape[0] - 1), self._faces[0].about(columns))
+        v = self._v.read(record, self._faces[1].about(rows), columns.clip(max=self._v.shape[1] - 1))
+        return at_centres(u, land) + 1j * at_centres(v.T, land.T).T
 
     def _east(self, places: np.ndarray) -> np.ndarray:
         """What 1 m/s to the east is on the map."""
