@@ -10,8 +10,8 @@ import typer
 from plume.cli import common
 from plume.cli.common import CaseFile, JsonFlag, NoPlotFlag, Settings, say, warn
 from plume.cli.display import showing_progress
-from plume.errors import CaseError, blaming
-from plume.output.destination import ending_of
+from plume.cli.saving import check_destination, draw, tidy_when_killed
+from plume.errors import blaming
 
 if TYPE_CHECKING:
     from plume.study import StudyResult
@@ -39,16 +39,16 @@ def study(
     no_plot: NoPlotFlag = False,
 ) -> None:
     """Run the sweep, ensemble or limit in a case's [study]. Repeat the command to resume."""
-    with common.exit_statuses():
+    with common.exit_statuses(), tidy_when_killed():
         from plume.case.model import load_case
         from plume.inputs.document import parse_settings
         from plume.study.runner import Plan, conduct
 
         case = load_case(case_file, parse_settings(settings or ()))
         output = output or common.default_output(case_file, ".h5")
-        ending_of(output, (".h5", ".hdf5", ".hdf", ".nc", ".nc4"))
         with blaming(file=case_file):
             plan = Plan.of(case, case_file)
+        check_destination(output, "study")
         with showing_progress() as progress:
             attempt = conduct(plan, output, workers, scheduler, progress)
         result = attempt.study
@@ -62,7 +62,7 @@ def study(
         if result.stop_reason != "finished" or result._findings["failed"] == len(result.members):
             raise typer.Exit(common.UNFINISHED)
         saved = [output]
-        if not no_plot and _draw(result, output.with_suffix(".png")):
+        if not no_plot and draw(result, output.with_suffix(".png")):
             saved.append(output.with_suffix(".png"))
         if not as_json:
             say("\n".join(f"Saved {path}" for path in saved))
@@ -84,15 +84,3 @@ def _print_answer(result: "StudyResult") -> None:
     if "sweep" in result.case["study"]:
         lines += member_table(result.members, result.units)
     say("\n".join(filter(None, [*lines, *result._findings["verdict"]])))
-
-
-def _draw(result: "StudyResult", path: Path) -> bool:
-    """Save the picture, if it can be. The user did not choose its name, so a clash is only a warning."""
-    from plume.output.style import save_figure
-
-    try:
-        save_figure(result.plot(), path)
-    except CaseError as error:
-        warn(f"no picture: {error}")
-        return False
-    return True

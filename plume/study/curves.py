@@ -118,7 +118,7 @@ def draw_limit(axes: Axes, columns: Columns, findings: Findings) -> None:
 def draw_map(axes: Axes, columns: Columns, name: str) -> None:
     """The vanishing time for one sensor over two swept keys."""
     sensor = columns.sensors[name]
-    dress(axes, "× not seen" if (sensor.seen == 0).any() else "Seen in every member").grid(False)
+    dress(axes, "Map, with × where the slick is not seen").grid(False)
     across, up = columns.inputs
     x, y = _lay_along(axes.xaxis, across), _lay_along(axes.yaxis, up)
     (xs, i), (ys, j) = np.unique(x, return_inverse=True), np.unique(y, return_inverse=True)
@@ -131,7 +131,8 @@ def draw_map(axes: Axes, columns: Columns, name: str) -> None:
         norm = LogNorm() if _is_wide(grid.ravel()) else Normalize()
         mesh = axes.pcolormesh(*edges, grid, cmap="YlGnBu", norm=norm)
         bar = axes.figure.colorbar(mesh, ax=axes, format="%g")
-        bar.set_label(f"vanishing time ({symbol}); grey: none", fontsize=9.5, color=INK)
+        gaps = "; grey where there is none" if np.isnan(grid).any() else ""
+        bar.set_label(f"vanishing time ({symbol}){gaps}", fontsize=9.5, color=INK)
         bar.ax.tick_params(which="both", labelsize=8.5)
     axes.set_facecolor("#d5d9de")
     missed = sensor.seen == 0
@@ -139,7 +140,7 @@ def draw_map(axes: Axes, columns: Columns, name: str) -> None:
         axes.plot(x[missed], y[missed], "x", color=colour(1), markersize=min(6, 90 / max(grid.shape)))
     else:
         grid[j, i] = sensor.seen
-        axes.set_title("Outline: the edge of what is seen", loc="left", fontsize=10.5, color=INK)
+        axes.set_title("Map, with a line between seen and not seen", loc="left", fontsize=10.5, color=INK)
         if min(grid.shape) > 1 and 0 < missed.sum() < sensor.solved.sum():
             axes.contour(xs, ys, grid, [0.5], colors=colour(1))
 
@@ -209,4 +210,4 @@ def _is_wide(values: Floats) -> bool:
 
 def _is_skewed(ordered: Floats) -> bool:
     """Whether values crowd at their low end, as those at even steps do not."""
-    return bool(ordered[len(ordered) // 4] - ordered[0] < 0.1 * (ordered[-1] - ordered[0]))
+    return bool(ordered[len(ordered) // 4] - ordered[0] < 0.15 * (ordered[-1] - ordered[0]))

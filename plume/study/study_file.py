@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -38,8 +39,11 @@ def write_study(study: StudyResult, path: Path) -> None:
     with writing(path, attributes | {"failure": study._failure}) as writer:
         for name, variable in _arrays(study._columns):
             writer.add(name, variable)
-        for name, texts in zip(_TEXTS, zip(*study.members.records(), strict=True), strict=False):
-            writer.add(name, Variable(("member",), np.array(texts, dtype=object), "1", _TEXTS[name]))
+        records, count = study.members.records(), len(study.members)
+        for first in range(0, max(count, 1), _BLOCK):
+            block = np.array(list(islice(records, _BLOCK)), dtype=object).reshape(-1, len(_TEXTS))
+            for (name, meaning), texts in zip(_TEXTS.items(), block.T, strict=True):
+                writer.add_texts(name, Variable(("member",), texts, "1", meaning), first, count)
 
 
 def _arrays(columns: Columns) -> Iterator[tuple[str, "Variable"]]:

@@ -116,14 +116,13 @@ def _ensemble_lines(name: str, tally: Findings, _: SensorColumns) -> Iterator[st
         f"{name} sees the slick with probability {percent_text(tally['seen'] / tally['members'])} "
         f"({100 * tally['confidence']:.0f} % confidence interval {low} to {high})"
     )
-    known = {percent: tally["vanishes_percentiles"][percent] for percent in ("5", "50", "95")}
-    shares = [
-        f"{percent} % after {duration_text(time, to_the_minute=time > 600)}"
-        for percent, time in known.items()
-        if time is not None
+    times = [
+        f"{label} {duration_text(time, to_the_minute=time > 600)}"
+        for percent, label in (("5", "5th percentile"), ("50", "median"), ("95", "95th percentile"))
+        if (time := tally["vanishes_percentiles"][percent]) is not None
     ]
-    if shares:
-        yield f"{name}: the slick has vanished in {', '.join(shares)}"
+    if times:
+        yield f"{name}: the vanishing time has {', '.join(times)}"
     yield from _exceptions(name, tally)
     if (key := tally["matters_most"]) and len(explained := next(iter(tally["sensitivity"].values()))) > 1:
         what = "whether the slick is seen" if "seen" in tally["sensitivity"] else "how long the slick lasts"
