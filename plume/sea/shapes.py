@@ -93,18 +93,10 @@ def _enclosed(ring: Floats) -> Geometry:
         )
     # Nine decimals are a tenth of a millimetre, and keep vanishing edges out of the geometry library.
     lon, lat = np.round(np.append(lon, lon[0]), 9), np.round(np.append(lat, lat[0]).clip(-90, 90), 9)
-    steps = np.diff(lon)
-    # A long step goes the short way round, unless it spans the whole map, as in a band or a polar cap.
-    turns = np.where(np.abs(steps) > 180, np.round(steps / 360), 0)
-    spanning = np.abs(np.abs(steps) - 360) < 1e-6
-    if not turns[~spanning].any() and (
-        turns.sum() or (np.abs(lat[1:][spanning]) == 90).any() or len(ring) < 6
-    ):
-        turns[:] = 0
-    lon = lon - 360 * np.append(0, np.cumsum(turns))
+    lon = _unwrapped(lon, lat)
     if np.ptp(lon) > 720:
         raise CaseError("has a polygon that winds round the Earth more than once")
-    if turns.sum():
+    if abs(lon[-1] - lon[0]) > 180:
         pole = math.copysign(90, lat.mean())
         lon, lat = np.append(lon, [lon[-1], lon[0]]), np.append(lat, [pole, pole])
     if len(lon) < 4:
@@ -112,6 +104,20 @@ def _enclosed(ring: Floats) -> Geometry:
     area = shapely.Polygon(np.column_stack([lon, lat]))
     # BNA strings an island and its lakes into one ring, so what is enclosed twice is outside.
     return area if area.is_valid else _united([shapely.make_valid(area, method="linework")])
+
+
+def _unwrapped(lon: Floats, lat: Floats) -> Floats:
+    """A closed ring's longitudes without jumps at the date line. Round a pole, they end a turn further on."""
+    steps = np.diff(lon)
+    turns = np.where(np.abs(steps) >= 270, np.round(steps / 360), 0)
+    # An edge from −180° to 180° is meant as drawn if it closes a band or a polar cap.
+    spanning = np.abs(np.abs(steps) - 360) < 1e-6
+    closes = (
+        turns.sum() != 0 or spanning.sum() >= (steps != 0).sum() or (np.abs(lat[1:][spanning]) == 90).any()
+    )
+    if closes and not turns[~spanning].any():
+        return lon
+    return lon - 360 * np.append(0, np.cumsum(turns))
 
 
 def _with_holes(rings: list[Floats]) -> Geometry:

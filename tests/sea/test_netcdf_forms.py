@@ -159,6 +159,13 @@ def test_one_time_is_steady(write_netcdf):
     assert forcing.describe() == "longitude -1.00 to 1.00, latitude 59.00 to 61.00, steady in time"
 
 
+def test_a_snapshot_is_dated_by_its_scalar_time(write_netcdf):
+    clock = {"time": ("", 7.5, {"units": "hours since 2023-03-02"})}
+    path = write_netcdf(changed(lambda values: 0.75 * values[1] + 0.25 * values[2], "lat lon", clock))
+    check(path)
+    assert open_forcing(path, "current", Projection(0, 60), None).start == START.replace(hour=7, minute=30)
+
+
 def test_times_and_edges(write_netcdf):
     projection = Projection(0, 60)
     forcing = open_forcing(write_netcdf(plain()), "current", projection, None)

@@ -100,8 +100,9 @@ def test_land_round_a_pole(write_text, ring):
     assert is_land(land, projection, [170, 170, -100, 0], [-84, -86, -87, -88]) == [False, True, True, True]
 
 
-def test_long_edges_follow_their_parallel_and_far_land_is_dropped(write_text):
-    path = write_text(collection(polygon([[-60, 50.01], [80, 50.01], [80, 70], [-60, 70]])))
+@pytest.mark.parametrize("west", [60, 120, 180])
+def test_long_edges_follow_their_parallel_and_far_land_is_dropped(write_text, west):
+    path = write_text(collection(polygon([[-west, 50.01], [west, 50.01], [west, 70], [-west, 70]])))
     assert read_land(path, MAP).distance(shapely.Point(0, 0)) == pytest.approx(1112.3, abs=0.1)
     assert read_land(path, Projection(-170, -50)).is_empty
 

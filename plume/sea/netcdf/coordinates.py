@@ -15,7 +15,7 @@ _NAMES = {
     "longitude": (r"(?:nav_|x|grid_)?lon(?:g|gitude|c)?s?(?:_.*|[0-9]+)?", r"degrees?[_ ]?e(?:ast)?"),
     "latitude": (r"(?:nav_|x|grid_)?lat(?:itude|c)?s?(?:_.*|[0-9]+)?", r"degrees?[_ ]?n(?:orth)?"),
 }
-_X_NAMES = re.compile(r"x|xi|xi_.*|x_.*|xc|nx|i|rlon|west_east.*")
+_X_NAMES = re.compile(r"x|xi|xi_.*|x_.*|xc|nx|i|r?lon.*|west_east.*")
 
 
 @dataclass(frozen=True)

@@ -80,13 +80,13 @@ class Source:
         self._v = Component(dataset, variables[1], v_nodes.dimensions, records, request)
         staggered = u_nodes.dimensions != v_nodes.dimensions
         self._follows_grid = staggered or follows_grid(dataset, variables[0])
-        plain = not staggered and is_separable(layout)
+        angle = dataset.named("angle")
+        self._angle = angle if angle and set(angle.dimensions) == set(layout.dimensions) else None
+        plain = not (staggered or (self._follows_grid and self._angle)) and is_separable(layout)
         self.grid: Grid = (LonLatGrid if plain else CurvedGrid)(layout, projection)
         self._faces = (
             (Faces.of(u_nodes, self.grid, 1), Faces.of(v_nodes, self.grid, 0)) if staggered else None
         )
-        angle = dataset.named("angle")
-        self._angle = angle if angle and set(angle.dimensions) == set(layout.dimensions) else None
 
         trial = self.grid.block_about(*self.grid.locate(np.zeros(1), np.zeros(1)), _TRIAL_NODES)
         if self._follows_grid is None and not plain:
