@@ -6,36 +6,54 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from plume.errors import CaseError
+from plume.errors import CaseError, blaming
 from plume.inputs.text import read_text
 
 MAX_MEGABYTES = 1
 MAX_NESTING = 16
+MAX_WORD = 1000
 REPEATED_TABLES = ("release", "sensor", "probe", "element")
 
 Document = dict[str, Any]
+
+# A string or a comment. Closing quotes are optional, so that a search never has to start again.
+_QUOTED = (
+    r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*'?|#.*"
+)
+_ODD_SPACE = "[\u00a0\u2000-\u200b\u202f\ufeff]"  # comes with text copied from a page, and cannot be seen
 
 
 def read_document(path: Path) -> Document:
     """The tables of a TOML file."""
     text = read_text(path, MAX_MEGABYTES)
-    too_deep = CaseError(f"is nested deeper than the limit of {MAX_NESTING} levels", file=path)
-    # tomllib takes quadratic time over a long dotted key, so look before parsing.
-    if re.search(rf"^[ \t\[]*(?:[\w\"'-]+[ \t]*\.[ \t]*){{{MAX_NESTING}}}", text, re.MULTILINE):
+    with blaming(file=path):
+        try:
+            return _parse(text)
+        except tomllib.TOMLDecodeError as error:
+            raise CaseError(f"is not valid TOML: {str(error)[-200:]}{_show_line(text, error)}") from None
+
+
+def _parse(text: str) -> Document:
+    text = re.sub(f"({_QUOTED})|{_ODD_SPACE}", lambda found: found[1] or " ", text)
+    too_deep = CaseError(f"is nested deeper than the limit of {MAX_NESTING} levels")
+    # tomllib takes quadratic time over a long dotted key, and Python cannot print a huge integer.
+    bare = re.sub(_QUOTED, "", text)
+    if re.search(rf"(?:\.[^.=,\n]*+){{{MAX_NESTING}}}", bare):
         raise too_deep
+    if any(len(word) > MAX_WORD for word in re.findall(r"\w+", bare)):
+        raise CaseError(f"holds a number or key longer than the limit of {MAX_WORD} characters")
     try:
         document = tomllib.loads(text)
     except RecursionError:
         raise too_deep from None
-    except ValueError as error:
-        raise CaseError(f"is not valid TOML: {error}{_show_line(text, error)}", file=path) from None
     if _deeper_than(document, MAX_NESTING):
         raise too_deep
     return document
 
 
 def _show_line(text: str, error: ValueError) -> str:
-    place = re.search(r"line (\d+)", str(error))
+    place = re.search(r"\(at line (\d+), column \d+\)$", str(error))
     line = text.split("\n")[int(place[1]) - 1 if place else -1].strip()[:120]
     if re.search("[“”„‘’«»]", line):
         hint = '; use straight quotes (")'
@@ -63,9 +81,13 @@ def parse_settings(settings: Iterable[str]) -> Document:
         if not (key and equals):
             raise CaseError(f'--set takes KEY=VALUE, such as release.0.mass="5 t"; got {setting!r}')
         try:
-            changes[key] = tomllib.loads(f"value = {text}")["value"]
-        except (ValueError, RecursionError):
-            changes[key] = text
+            with blaming(key):
+                parsed = _parse(f"value = {text}")
+        except tomllib.TOMLDecodeError:
+            parsed = {}
+        # What TOML would take for a comment, as in title=1 #2, is part of the text.
+        whole = len(parsed) == 1 and not any(part[0] == "#" for part in re.findall(_QUOTED, text))
+        changes[key] = parsed["value"] if whole else text
     return changes
 
 
@@ -80,6 +102,8 @@ def with_changes(document: Mapping[str, Any], changes: Mapping[str, Any]) -> Doc
         parts = key.split(".")
         if not all(parts) or len(parts) > MAX_NESTING:
             raise CaseError("is not a dotted key such as release.0.mass", key)
+        if parts[:2] in (["study", "sweep"], ["study", "random"]) and parts[2:]:
+            parts[2:] = [".".join(parts[2:])]  # the keys of these tables are themselves dotted
         if parts[0] in REPEATED_TABLES and isinstance(changed.get(parts[0]), Mapping):
             changed[parts[0]] = [changed[parts[0]]]
         changed = _replaced(changed, parts, value, key)

@@ -10,6 +10,7 @@ NUMBER = re.compile(r"[+-]?(?:[0-9]|[.,](?=[0-9]))(?:[0-9.,]|[ '_][0-9]{3}(?![0-
 
 _PLAIN_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": "", "\ufeff": ""})
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:([ '_,.])[0-9]{3})(?:\1[0-9]{3})*")
+_DECIMALS = re.compile(r"[0-9]*|[0-9]{3}(?:[ '_][0-9]{3})+")
 
 
 def tidy(text: str) -> str:
@@ -33,11 +34,13 @@ def parse_number(text: str) -> float:
             f"or {text.replace(',', '.')} if it marks decimals"
         )
     whole, decimals = _split_decimals(digits)
-    if not (whole == "" or whole.isdigit() or _GROUPED.fullmatch(whole)):
+    if not ((whole == "" or whole.isdigit() or _GROUPED.fullmatch(whole)) and _DECIMALS.fullmatch(decimals)):
         raise CaseError(f"{text!r} is not a number: its digits are grouped unevenly")
     value = float(f"{_bare(whole) or 0}.{_bare(decimals)}e{exponent or 0}")
     if not math.isfinite(value):
         raise CaseError(f"{text!r} is too large")
+    if value == 0 and _bare(digits).strip("0"):
+        raise CaseError(f"{text!r} is too small")
     return -value if text.startswith("-") else value
 
 

@@ -51,7 +51,7 @@ _SCALES = {
     },
     RATIO: dict.fromkeys(("%", "percent"), (0.01, 0.0)),
 }
-_TIME_PART = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([a-zA-Z]+) ?")
+_TIME_PART = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([a-zA-Z]+),? ?(?:and )?")
 
 
 def parse_quantity(value: object, kind: Kind) -> float:
@@ -89,6 +89,8 @@ def _convert(number: float, unit: str, kind: Kind) -> float | None:
     if kind in _SCALES:
         scale = _SCALES[kind].get(unit.lower().replace(" ", ""))
         return None if scale is None else number * scale[0] + scale[1]
+    if kind == THICKNESS and unit == "NM":
+        unit = "nm"
     if kind == LENGTH and unit in ("nm", "Nm"):
         raise CaseError(f"the unit {unit!r} is ambiguous: write nmi for nautical miles, or nanometre")
     factor = unit_factor(unit, kind.unit)
@@ -97,6 +99,8 @@ def _convert(number: float, unit: str, kind: Kind) -> float | None:
 
 def _compound_time(text: str) -> float | None:
     """Seconds in a time such as "5 h 30 min", or None if `text` has another form."""
+    if re.fullmatch(r"[0-9]+ ?[hH:] ?[0-9]{2}(:[0-9]{2})?", text):
+        raise CaseError(f"cannot read {text!r}: give each part its unit, as in {TIME.example!r}")
     parts = _TIME_PART.findall(text)
     if len(parts) < 2 or _TIME_PART.sub("", text) or parts[0][1] in ("e", "E"):
         return None

@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from plume.errors import CaseError, blaming
+from plume.inputs.numbers import NUMBER, parse_number, tidy
 from plume.inputs.quantities import Kind, parse_quantity
 
 MAX_TEXT = 1000
@@ -28,11 +29,15 @@ class Table(BaseModel):
         known = type(self).model_fields
         for key in keys:
             if key not in known:
-                raise CaseError(f"unknown key; {suggestion(key, known)}", key)
+                raise CaseError(f"unknown key; {suggestion(key, known)}", key[:100])
         try:
             super().__init__(**keys)
         except ValidationError as error:
             raise _first_problem(error) from None
+        except TypeError as error:  # pydantic hands a nested dict to its table as keywords
+            if "keywords must be strings" not in str(error):
+                raise
+            raise CaseError("the keys of a table must be text") from None
 
 
 def _first_problem(error: ValidationError) -> CaseError:
@@ -45,6 +50,8 @@ def _first_problem(error: ValidationError) -> CaseError:
         return CaseError(cause.cause, ".".join(filter(None, (key, cause.key))))
     if problem["type"] == "missing":
         return CaseError("is required", key)
+    if problem["type"] == "too_long" and problem["ctx"]["max_length"] > 2:
+        return CaseError(f"has more entries than the limit of {problem['ctx']['max_length']:,}", key)
     message = "expected a table" if problem["type"] == "model_type" else problem["msg"]
     message = message.replace("Input should be", "expected").replace("a valid tuple", "a list")
     return CaseError(f"{message[0].lower()}{message[1:]}, got {problem['input']!r:.60}", key)
@@ -52,9 +59,10 @@ def _first_problem(error: ValidationError) -> CaseError:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The nearest of the `known` words as a question, or else the list of them."""
-    words = list(known)
-    nearest = difflib.get_close_matches(word[:100].lower(), words, n=1)
-    return f"did you mean {nearest[0]!r}?" if nearest else f"expected one of {', '.join(words)}"
+    words = {entry.lower(): entry for entry in known}
+    if nearest := difflib.get_close_matches(word[:100].lower(), words, n=1):
+        return f"did you mean {words[nearest[0]]!r}?"
+    return f"expected one of {', '.join(words.values())}"
 
 
 @contextmanager
@@ -125,6 +133,8 @@ def count(least: int, most: int) -> BeforeValidator:
 
 def whole_number(value: object, least: int, most: int) -> int:
     """Read a whole number and check its range."""
+    if isinstance(value, str) and NUMBER.fullmatch(tidy(value)):
+        value = parse_number(value)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
