@@ -1,5 +1,6 @@
 """Workers of a Dask cluster. Its scheduler gives the members of a lost worker to another."""
 
+import logging
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -15,7 +16,7 @@ from plume.progress import Progress
 from plume.study.worker import Job, Outcome, pack, solve_member
 
 CONNECT_SECONDS = 10
-_JOBS_PER_THREAD = 3  # enough to keep a worker busy while its answers travel
+_JOBS_PER_THREAD = 8  # enough to keep a worker busy while its answers travel
 _RECOUNT_SECONDS = 2.0
 
 
@@ -61,8 +62,14 @@ class ClusterPool:
 
     def close(self) -> None:
         """Disconnect, which withdraws the members that have not begun."""
-        with suppress(OSError):
-            self._client.close()
+        log = logging.getLogger("distributed.client")
+        # Closing during an attempt to reconnect logs a traceback that says no more than our message.
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            with suppress(OSError):
+                self._client.close()
+        finally:
+            log.disabled = was_disabled
 
     def _check_connection(self) -> None:
         if self._client.status != "running":

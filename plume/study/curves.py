@@ -56,7 +56,7 @@ def draw_members(
     for meaning, look in marks.items():
         axes.plot([], [], linestyle="", color=MUTED, markersize=5, label=meaning, **look)
     if axes.get_yscale() == "linear":
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.08 * np.nan_to_num(times).max(initial=0) / size or 1)
     add_legend(axes, title=family and literal(family.key, 30), title_fontsize=8.5)
 
 
@@ -133,7 +133,8 @@ def draw_map(axes: Axes, columns: Columns, name: str) -> None:
         bar = axes.figure.colorbar(mesh, ax=axes, format="%g")
         gaps = "; grey where there is none" if np.isnan(grid).any() else ""
         bar.set_label(f"vanishing time ({symbol}){gaps}", fontsize=9.5, color=INK)
-        bar.ax.tick_params(which="both", labelsize=8.5)
+        bar.ax.tick_params(labelsize=8.5)
+        bar.ax.yaxis.set_minor_formatter(ticker.NullFormatter())
     axes.set_facecolor("#d5d9de")
     missed = sensor.seen == 0
     if grid.size <= _MAX_MARKED_CELLS:

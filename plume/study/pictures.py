@@ -1,5 +1,7 @@
 """The picture of a study."""
 
+from dataclasses import replace
+
 from matplotlib.figure import Figure
 
 from plume.output.style import dress, new_figure
@@ -12,8 +14,9 @@ MAX_PANELS = 6  # of inputs or of sensors
 
 def overview(study: StudyResult) -> Figure:
     """Odds for an ensemble, and vanishing times against the varied keys for a sweep or a limit."""
-    columns, findings = study._columns, study._findings
-    title, inputs = study.case["title"], columns.inputs
+    title, findings, given = study.case["title"], study._findings, study._columns.inputs
+    inputs = [each for each in given if (each.numbers != each.numbers[:1]).any()] or given[:1]
+    columns = replace(study._columns, inputs=inputs)
     if columns.failed == len(study.members):
         figure = new_figure(9, 3, title)
         dress(figure.subplots(), "No member was solved")
