@@ -79,7 +79,7 @@ def _cell(value: object) -> object:
 
 
 def write_report(study: StudyResult, path: Path) -> None:
-    """The verdict, picture, budget, error estimate, members and inputs, on one self-contained page."""
+    """The verdict, picture, budget, error estimate, inputs and members, on one self-contained page."""
     from plume.output.page import Section, inputs_section, write_page
 
     findings = study._findings
@@ -88,8 +88,8 @@ def write_report(study: StudyResult, path: Path) -> None:
         Section(_KINDS[findings["kind"]], varied, study.plot()),
         *_statistics(study),
         *_budget_and_error(study),
-        _members(study),
         inputs_section(study.case),
+        _members(study),
     ]
     write_page(path, study.case["title"] or "Study", findings["verdict"], sections, findings["warnings"])
 
@@ -137,7 +137,7 @@ def _budget_and_error(study: StudyResult) -> Iterator["Section"]:
     gap = np.abs(released - masses[:, 1:].sum(axis=1)) / np.where(released > 0, released, 1.0)
     yield Section(
         "Mass budget",
-        f"At the end of each run. Every budget closes to within {gap.max():.1g} of the oil released.",
+        f"At the end of each run. The largest relative gap in a budget is {gap.max():.1g}.",
         header=["Oil", "Least", "Median", "Most"],
         rows=[
             [name, *(amount_text(mass, "kg") for mass in np.quantile(column, [0, 0.5, 1]))]

@@ -1,6 +1,5 @@
 """What an ensemble says: probabilities with their intervals, percentiles, and the inputs that matter."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -49,7 +48,7 @@ def explained_share(cause: Floats, effect: Floats) -> float:
     would give. Unlike a correlation, it sees an effect that rises and falls again.
     """
     count = len(effect)
-    bins = math.isqrt(count)
+    bins = round(count**0.4)  # more would follow a step better, but add noise
     if np.ptp(cause) == 0 or np.ptp(effect) == 0:
         return 0.0
     groups = np.array_split(effect[np.argsort(cause, kind="stable")], bins)
