@@ -1,12 +1,13 @@
 """The flow or diameter at which a line's energy balances."""
 
+from functools import cache
+
 import numpy as np
 
 from plume.arrays import Floats
 from plume.errors import CaseError
 from plume.pipes.case import Pipeline
-from plume.pipes.elements import NARROWEST, WIDEST, Pipe
-from plume.pipes.friction import MAX_ROUGHNESS
+from plume.pipes.layout import fitting_diameters
 from plume.pipes.line import Line
 from plume.pipes.roots import highest_point, root_between
 
@@ -58,26 +59,29 @@ def _flow_above(low: float, line: Line, head: float) -> float:
 
 
 def balancing_diameter(case: Pipeline, flow: float) -> float:
-    """The smallest diameter that carries `flow`, for the pipes and nozzles that give none."""
+    """The smallest diameter at which the line carries `flow`, for the pipes and nozzles that give none.
+
+    A wider pipe loses more at its expansions and contractions, so there may be several such diameters.
+    """
     head = case.static_head()
+    narrowest, widest = fitting_diameters(case)
 
-    def surplus(diameter: float) -> Floats:
-        return head - Line(case, diameter).needed_head(flow)
+    @cache
+    def surplus(diameter: float) -> float:
+        return head - float(Line(case, diameter).needed_head(flow))
 
-    roughnesses = [part.roughness for part in case.element if isinstance(part, Pipe) and not part.diameter]
-    narrowest = max(NARROWEST, max(roughnesses, default=0.0) / MAX_ROUGHNESS)
-    if surplus(narrowest) >= 0:
-        raise CaseError(
-            f"needs no more than the least diameter that can be modelled, {narrowest:g} m", "flow"
-        )
-    grid = np.geomspace(narrowest, WIDEST, 48)
-    enough = next((diameter for diameter in grid if surplus(diameter) > 0), None)
-    # A wider pipe loses more at an expansion, so the diameters that serve may all lie between two tried.
-    enough = enough or highest_point(surplus, grid)
-    if surplus(enough) <= 0:
-        raise CaseError(
-            f"no diameter carries {flow:.4g} m³/s: the inlet has {head:.4g} m of head over the outlet, "
-            f"and the line needs at least {head - surplus(enough):.4g} m",
-            "flow",
-        )
-    return root_between(surplus, grid[grid < enough][-1], enough)
+    grid = np.geomspace(narrowest, widest, 32)
+    sign = -np.sign(surplus(narrowest))  # of the surplus beyond the first root
+    beyond = next((diameter for diameter in grid if sign * surplus(diameter) >= 0), None)
+    beyond = beyond or highest_point(lambda diameter: sign * surplus(diameter), grid)
+    if sign * surplus(beyond) > 0:
+        return root_between(surplus, grid[grid < beyond][-1], beyond)
+    nearest = min(narrowest, beyond, widest, key=lambda diameter: abs(surplus(diameter)))
+    if abs(surplus(nearest)) <= 1e-12 * abs(head):
+        return nearest
+    raise CaseError(
+        f"no diameter carries just {flow:.4g} m³/s: the inlet has {head:.4g} m of head over the outlet, "
+        f"and the line needs at {'least' if sign > 0 else 'most'} {head - surplus(nearest):.4g} m "
+        f"with the diameters that fit it, {narrowest:.4g} m to {widest:.4g} m",
+        "flow",
+    )

@@ -27,22 +27,39 @@ def moody_chart(points: Sequence[tuple[float, float]] = ()) -> "Figure":
 
 def draw_moody(axes: "Axes", points: Sequence[tuple[float, float]]) -> None:
     """Draw the chart in `axes`, wide enough to hold the points."""
-    from plume.output.style import COLOURS, GRID, MUTED, add_legend, dress
+    from plume.output.style import COLOURS, GRID, MUTED, dress
 
     dress(axes, "Moody chart, by relative roughness", "Reynolds number", "Darcy friction factor")
     low = min([600.0, *(reynolds / 2 for reynolds, _ in points)])
     high = max([1e8, *(reynolds * 2 for reynolds, _ in points)])
     reynolds = np.union1d(np.geomspace(low, high, 300), [LAMINAR_UP_TO, TURBULENT_FROM])
     axes.axvspan(LAMINAR_UP_TO, TURBULENT_FROM, color=GRID)
-    for roughness in _ROUGHNESSES:
+    # Creeping flow stretches the chart, and leaves less room for the turbulent curves.
+    for roughness in _ROUGHNESSES[:: 1 if low > 50 else 3]:
         factors = np.asarray(friction_factor(reynolds, roughness))
         axes.loglog(reynolds, factors, color=MUTED, linewidth=0.9)
         label = f" {roughness:g}" if roughness else " smooth"
         axes.text(high, factors[-1], label, va="center", fontsize=7.5, color=MUTED)
     if len(points):
-        axes.plot(*np.transpose(points), "o", color=COLOURS[1], label="operating point")
+        axes.plot(*np.transpose(points), "o", color=COLOURS[1])
+        name_point(axes, "operating point", points[0], leftwards=points[0][0] > (low * high) ** 0.5)
     axes.set_xlim(low, high)
-    add_legend(axes, loc="lower left")
+
+
+def name_point(axes: "Axes", text: str, point: tuple[float, float], *, leftwards: bool = False) -> None:
+    """Write beside a point, legibly over whatever lines pass there."""
+    from plume.output.style import INK
+
+    axes.annotate(
+        text,
+        point,
+        (-6 if leftwards else 6, 7),
+        textcoords="offset points",
+        ha="right" if leftwards else "left",
+        fontsize=8.5,
+        color=INK,
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
+    )
 
 
 def wall_chart() -> "Figure":

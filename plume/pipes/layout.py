@@ -8,10 +8,22 @@ import numpy as np
 from plume.arrays import Floats
 from plume.errors import CaseError
 from plume.pipes.case import Pipeline
-from plume.pipes.elements import Bend, Contraction, Element, Expansion, Nozzle, Pipe, Pump, Turbine
+from plume.pipes.elements import (
+    NARROWEST,
+    WIDEST,
+    Bend,
+    Contraction,
+    Element,
+    Expansion,
+    Nozzle,
+    Pipe,
+    Pump,
+    Turbine,
+)
 from plume.pipes.fittings import TIGHTEST_BEND
+from plume.pipes.friction import MAX_ROUGHNESS
 
-_SLACK = 1 + 1e-9  # a diameter that was solved for may equal its neighbour's but for rounding
+_SLACK = 1 + 1e-9  # "30 cm" and 0.3 may differ by rounding
 
 
 class Bore(NamedTuple):
@@ -22,7 +34,10 @@ class Bore(NamedTuple):
 
 
 def bores(case: Pipeline, sought_diameter: float = math.nan) -> list[Bore]:
-    """The bore of each element. A fitting takes that of the pipe before it, or else after it."""
+    """The bore of each element. A fitting takes that of the pipe before it, or else after it.
+
+    A diameter that is still to be found is NaN.
+    """
     own = [
         (part.diameter or sought_diameter) if isinstance(part, Pipe | Nozzle) else None
         for part in case.element
@@ -59,14 +74,31 @@ def _pipe_is_next(case: Pipeline, index: int) -> bool:
     return isinstance(next(shaping, None), Pipe)
 
 
-def check_fit(case: Pipeline, sought_diameter: float = math.nan) -> None:
-    """Refuse fittings that contradict the diameters around them. NaN stands for one not yet known."""
-    for index, (part, bore) in enumerate(zip(case.element, bores(case, sought_diameter), strict=True)):
+def check_fit(case: Pipeline) -> None:
+    """Refuse fittings that contradict the given diameters around them."""
+    for index, (part, bore) in enumerate(zip(case.element, bores(case), strict=True)):
         if cause := _misfit(part, bore):
-            found = (
-                "" if math.isnan(sought_diameter) else f"with the diameter found, {sought_diameter:.4g} m, "
-            )
-            raise CaseError(found + cause, f"element.{index}")
+            raise CaseError(cause, f"element.{index}")
+
+
+def fitting_diameters(case: Pipeline) -> tuple[float, float]:
+    """The least and the greatest diameter that can be given to the elements that have none."""
+    least, most = [NARROWEST], [WIDEST]
+    for part, bore in zip(case.element, bores(case), strict=True):
+        if isinstance(part, Pipe) and part.diameter is None:
+            least.append(part.roughness / MAX_ROUGHNESS)
+        elif isinstance(part, Bend) and math.isnan(bore.start):
+            most.append(part.radius / TIGHTEST_BEND)
+        elif isinstance(part, Expansion | Contraction | Nozzle):
+            narrow, wide = bore if isinstance(part, Expansion) else reversed(bore)
+            if math.isnan(wide) and not math.isnan(narrow):
+                least.append(narrow)
+            elif math.isnan(narrow) and not math.isnan(wide):
+                most.append(wide)
+    if max(least) > min(most):
+        needs = f"at least {max(least):.4g} m and at most {min(most):.4g} m"
+        raise CaseError(f"no diameter fits: the roughness and the fittings call for {needs}", "element")
+    return max(least), min(most)
 
 
 def _misfit(part: Element, bore: Bore) -> str | None:

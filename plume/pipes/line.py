@@ -95,10 +95,7 @@ def velocities(flow: ArrayLike, diameters: Floats) -> Floats:
 
 
 def _fitting_coefficient(part: Element, bore: Bore) -> float:
-    """K on the velocity at the element's end.
-
-    The search for a diameter passes through ones that do not fit, so ratios are held within range.
-    """
+    """K on the velocity at the element's end. Ratios are held to their ranges against rounding."""
     if isinstance(part, Loss):
         return part.k
     if isinstance(part, Bend):

@@ -15,8 +15,9 @@ from plume.output.style import (
     new_figure,
     time_unit,
 )
+from plume.phrases import amount_text
 from plume.pipes.balance import balancing_flow
-from plume.pipes.charts import draw_moody
+from plume.pipes.charts import draw_moody, name_point
 from plume.pipes.draining import Draining
 from plume.pipes.elements import Turbine
 from plume.pipes.line import Line
@@ -52,7 +53,9 @@ def _draw_profile(axes: Axes, solution: Solution) -> None:
     when = " at the start" if solution.draining else ""
     dress(axes, f"Along the line{when}", f"distance [{unit}]", "elevation and head [m]")
     axes.plot(distance, profile.elevation.ravel(), color=INK, linewidth=3, label="line")
-    axes.plot(distance, profile.total_head.ravel(), color=_RED, label="energy line")
+    energy = profile.total_head.ravel()
+    after_exit = energy[-1] - max(solution.exit_loss, 0.0)
+    axes.plot([*distance, distance[-1]], [*energy, after_exit], color=_RED, label="energy line")
     axes.plot(distance, profile.piezometric_head.ravel(), "--", color=_BLUE, label="piezometric line")
     shore = 0.04 * (distance[-1] or 1.0)
     spans = ([-shore, distance[-1]], [0, distance[-1] + shore])
@@ -77,9 +80,7 @@ def _label_fittings(axes: Axes, solution: Solution, size: float) -> None:
     for place, names in places.items():
         axes.plot(*place, "o", color=INK, markerfacecolor="white")
         if len(places) <= _MAX_LABELS:
-            side = "right" if place[0] > middle else "left"
-            text = literal(", ".join(names), 40)
-            axes.annotate(text, place, (0, -13), textcoords="offset points", ha=side, fontsize=8.5, color=INK)
+            name_point(axes, literal(", ".join(names), 40), place, leftwards=place[0] > middle)
 
 
 def _draw_heads(axes: Axes, solution: Solution, line: Line) -> None:
@@ -121,5 +122,7 @@ def _draw_level(axes: Axes, draining: Draining) -> None:
 
 
 def _mark(axes: Axes, flow: float, value: float) -> None:
-    axes.plot(flow, value, "o", color=_RED, label="operating point")
+    axes.plot(flow, value, "o", color=_RED)
+    name_point(axes, amount_text(flow, "m³/s"), (flow, value))
+    axes.margins(y=0.1)
     add_legend(axes)

@@ -116,9 +116,7 @@ def inlet_pressure(state: State) -> float:
 
 def _diameter(case: Pipeline) -> State:
     flow = _given_flow(case)
-    diameter = balancing_diameter(case, flow)
-    check_fit(case, diameter)
-    return State(Line(case, diameter), flow, case.static_head())
+    return State(Line(case, balancing_diameter(case, flow)), flow, case.static_head())
 
 
 def _largest_nozzle(case: Pipeline) -> State:
