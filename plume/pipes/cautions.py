@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from plume.phrases import amount_text
 from plume.pipes.case import Pipeline
-from plume.pipes.elements import Nozzle, Pipe, Turbine
+from plume.pipes.elements import Nozzle, Pipe, Pump, Turbine
 from plume.pipes.friction import LAMINAR_UP_TO, LAWS, TURBULENT_FROM, Law
+from plume.pipes.pump_curve import PumpCurve
 from plume.pipes.solution import CavitationZone, ElementResult, PipeResult
 from plume.pipes.state import State
 
@@ -67,41 +70,49 @@ def _broken_limits(law: Law, fast: PipeResult, slow: PipeResult) -> Iterator[str
         yield f"the wall is not fully rough (k⁺ is {slow.roughness_reynolds:.3g}, below {least:g})"
 
 
-def line_warnings(state: State) -> Iterator[str]:
-    """What the line's shape or direction makes doubtful, and keys that had no effect."""
+def shape_warnings(state: State) -> Iterator[str]:
+    """What the line's geometry or direction makes doubtful."""
     line, case = state.line, state.line.case
-    last = case.element[-1]
-    profile = state.profile()
+    elevation = state.profile().elevation
     if state.flow < 0:
-        uniform = (line.start_diameters == line.diameters[0]).all() and (
-            line.diameters == line.diameters[0]
-        ).all()
+        uniform = np.ptp([line.start_diameters, line.diameters]) == 0
         caveat = "; the losses are those of the line as listed, so list it from the other end for true ones"
         yield f"the flow runs from the outlet to the inlet{'' if uniform else caveat}"
-    if state.flow > 0 and profile.elevation[-1, 1] > case.outlet.level:
+    if state.flow > 0 and elevation[-1, 1] > case.outlet.level:
         yield (
             "the line ends above the outlet's level but is solved as if it were submerged; "
             "for a jet into the air, set outlet.level to the elevation of the exit"
         )
+    exit_area = math.pi / 4 * line.diameters[-1] ** 2
+    if case.find == "drain-time" and case.inlet.area and case.inlet.area < _SLOW_DRAINING * exit_area:
+        yield "the tank is hardly wider than the exit, but the speed of its surface is neglected"
+    for index, part in enumerate(case.element):
+        rise = np.ptp(elevation[index])
+        if isinstance(part, Pipe) and part.end_elevation is not None and rise > part.length * (1 + 1e-9):
+            yield f"{_label(case, index)}: it rises or falls {rise:.4g} m, more than its length"
+
+
+def idle_warnings(state: State) -> Iterator[str]:
+    """Elements and keys that do less than the case seems to expect of them."""
+    line, case = state.line, state.line.case
+    last = case.element[-1]
     if isinstance(last, Nozzle) and not case.outlet.velocity_head:
         yield "the nozzle does not hold the flow back, because outlet.velocity_head is false"
     if isinstance(last, Nozzle) and case.find == "largest-nozzle":
         if last.diameter is not None:
-            yield f"{_label(case, len(case.element) - 1)}: its given diameter is replaced by the one found"
+            yield "the nozzle's given diameter is replaced by the one found"
         if line.diameters[-1] == line.start_diameters[-1]:
             yield "the line does not cavitate even with an open end, so the nozzle is as wide as the pipe"
-    if (
-        case.find == "drain-time"
-        and (case.inlet.area or 0) < _SLOW_DRAINING * math.pi / 4 * line.diameters[-1] ** 2
-    ):
-        yield "the tank is hardly wider than the exit, but the speed of its surface is neglected"
     for index, part in enumerate(case.element):
         if isinstance(part, Turbine) and index != state.machine:
             yield f'{_label(case, index)}: takes no head unless find is "turbine" or "best-power"'
-        if isinstance(part, Pipe) and part.end_elevation is not None:
-            rise = abs(profile.elevation[index, 1] - profile.elevation[index, 0])
-            if rise > part.length * (1 + 1e-9):
-                yield f"{_label(case, index)}: it rises or falls {rise:.4g} m, more than its length"
+        if isinstance(part, Pump) and part.curve and index == state.machine:
+            needed = state.added_heads()[index]
+            if (spare := PumpCurve(part.curve).head(state.flow) - needed) > 1e-3 * needed:
+                yield (
+                    f"{_label(case, index)}: its curve gives {spare:.4g} m more head than is needed, "
+                    "which is not counted; leave out flow to find its operating point"
+                )
 
 
 def _label(case: Pipeline, index: int) -> str:

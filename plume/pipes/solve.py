@@ -4,7 +4,7 @@ import math
 
 from plume.errors import CaseError
 from plume.pipes.case import Pipeline
-from plume.pipes.cautions import cavitation_warnings, friction_warnings, line_warnings
+from plume.pipes.cautions import cavitation_warnings, friction_warnings, idle_warnings, shape_warnings
 from plume.pipes.draining import Draining, drain
 from plume.pipes.elements import Nozzle, Pipe, Pump, Turbine
 from plume.pipes.itemise import cavitation_zones, itemise
@@ -61,7 +61,8 @@ def solve_pipeline(case: Pipeline) -> Solution:
         warnings=[
             *cavitation_warnings(case, zones),
             *friction_warnings(case, elements, itemise(states[-1])),
-            *line_warnings(state),
+            *shape_warnings(state),
+            *idle_warnings(state),
         ],
         case=case,
         profile=profiles[0],
