@@ -69,6 +69,9 @@ def _friction(smooth: Floats, sand: Floats, figures: Path | None) -> Iterator[Ch
         (axes,) = figure.axes
         axes.plot(*smooth, "s", markersize=3.5, label="smooth pipe (McKeon et al. 2004)")
         axes.plot(reynolds, measured, ".", markersize=3.5, label="sand-grain pipes (Nikuradse 1933)")
+        span = np.geomspace(4000, 2e6, 100)
+        curves = axes.plot(span, pipes.friction_factor(span[:, None], np.unique(roughness)), "--", color=INK)
+        curves[0].set_label("Colebrook at Nikuradse's roughnesses")
         add_legend(axes, loc="lower left")
         save_figure(figure, figures / "pipe_friction.png")
 
