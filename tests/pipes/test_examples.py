@@ -53,6 +53,8 @@ ANSWERS = [
 PRINTED = {
     "formulas": ["0.02217454 in a pipe", "0.02292381 with a free surface", "0.2942533"],
     "hinged_plate": ["27.30426", "0.2706422", "0.7293578"],
+    # Summing exact Gaussian puffs gives 3.19 ha and 159.70 min.
+    "outfall_plume": ["0.06163 m3/s", "22.19 kg", "3.2 ha", "160 min"],
     "reynolds_averaging": ["1.00 m/s", "0.0125 m2/s2, and from the spectrum 0.0125", "2.5 Pa", "0.010 m2/s"],
     "wall_profiles": ["+5.1515", "-1.2324", "+5.2771"],
 }
