@@ -15,7 +15,10 @@ if TYPE_CHECKING:
     from plume.case.numerics import Boundary, Domain, Output, Solver
     from plume.case.observers import Probe, Sensor
     from plume.case.spill import Initial, Oil, Release
+    from plume.output.result_file import open_result
     from plume.result import Result
+    from plume.simulation import solve
+    from plume.study import StudyResult, open_study, run_study
 
 __all__ = [
     "Boundary",
@@ -34,10 +37,15 @@ __all__ = [
     "Sensor",
     "Site",
     "Solver",
+    "StudyResult",
     "Tide",
     "Wind",
     "__version__",
     "load_case",
+    "open_result",
+    "open_study",
+    "run_study",
+    "solve",
 ]
 
 # Each name is imported on first use, so that a command pays only for what it needs.
@@ -47,7 +55,10 @@ _MODULES = {
     "case.numerics": ("Boundary", "Domain", "Output", "Solver"),
     "case.observers": ("Probe", "Sensor"),
     "case.spill": ("Initial", "Oil", "Release"),
+    "output.result_file": ("open_result",),
     "result": ("Result",),
+    "simulation": ("solve",),
+    "study": ("StudyResult", "open_study", "run_study"),
 }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,3 +24,8 @@ def inner(function: Function) -> Function:
     """Compile a small function that only kernels call, inlined so that their loops vectorise."""
     options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+
+
+def compile_as(function: Callable[..., Any], body: Callable[..., Any]) -> None:
+    """Let kernels call the plain Python `function`, by inlining `body` in its place."""
+    overload(function, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(lambda *types: body)

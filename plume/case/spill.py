@@ -63,6 +63,7 @@ class Initial(Table):
     """Start from the last frame of an earlier result."""
 
     file: File
+    age: Instant | None = None  # of that oil; by default what the earlier run left it at
 
 
 class Evaporation(Table):

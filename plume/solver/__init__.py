@@ -1,1 +1,1 @@
-"""The finite-volume solver. It knows arrays and SI floats, and nothing of files, units or plots."""
+"""Finite volumes on grids that move. Only arrays and SI floats come in; docs/method.md has the reasons."""

@@ -1,0 +1,120 @@
+"""The area of sea in which a slick is above a threshold.
+
+Each group of pieces measures, on a lattice of its own scale, its share of the concentration within that
+area. The shares add up to one everywhere, so overlaps are counted once.
+"""
+
+import numpy as np
+
+from plume.arrays import Floats, Mask
+from plume.solver.grid import Grid, marginals
+from plume.solver.slick import Slick
+
+_MOST_GROUPS = 12  # of one release; a longer ribbon is sampled
+_MOST_ZOOMS = 8
+_LEAST_SHARE = 1e-3
+
+
+def detectable_area(slick: Slick, threshold: float, pixel: float, summit: Floats) -> float:
+    """`summit` is a point known to be above the threshold, so that a tiny area is not missed."""
+    if len(slick) == 1:
+        return _group_area(slick, np.ones(1, dtype=bool), threshold, pixel, summit)
+    area = 0.0
+    for owner in np.unique(slick.owners):
+        groups = np.unique(slick.groups[slick.owners == owner])
+        sampled, factor = groups, 1.0
+        if len(groups) > _MOST_GROUPS:
+            guesses = _guessed_areas(slick, groups, threshold, pixel)
+            sampled = groups[guesses > 0]
+            if len(sampled) > _MOST_GROUPS:
+                marks = (np.arange(_MOST_GROUPS) + 0.5) / _MOST_GROUPS * guesses.sum()
+                chosen = np.unique(guesses.cumsum().searchsorted(marks))
+                sampled, factor = groups[chosen], guesses.sum() / guesses[chosen].sum()
+        area += factor * sum(_group_area(slick, slick.groups == g, threshold, pixel, summit) for g in sampled)
+    return area
+
+
+def _guessed_areas(slick: Slick, groups: Floats, threshold: float, pixel: float) -> Floats:
+    """In proportion to what each stretch of a ribbon would cover if it were Gaussian across."""
+    order = np.argsort(slick.groups, kind="stable")
+    first, last = (slick.groups[order].searchsorted(groups, side) for side in ("left", "right"))
+    heights = slick.values(slick.summits[order[(first + last) // 2]].T, pixel).clip(1e-300)
+    masses = np.bincount(slick.groups, slick.masses)[groups]
+    near = np.convolve(heights > 0.8 * threshold, np.ones(3), mode="same") > 0
+    return near * masses / np.maximum(heights, threshold) * np.sqrt(np.log(heights / threshold).clip(1e-4))
+
+
+def _group_area(slick: Slick, members: Mask, threshold: float, pixel: float, summit: Floats) -> float:
+    pieces = np.flatnonzero(members)
+    piece = int(pieces[len(pieces) // 2])
+    grid, alone = slick.grid(piece), len(pieces) == len(slick)
+    low, high = _extent(slick, members, grid, threshold, pixel)
+    top = grid.inverse @ (summit - grid.corner)
+    rough = len(slick) > 16
+    for zoom in range(_MOST_ZOOMS):
+        counts = _lattice_counts(high - low, pixel, rough, coast=slick.land is not None)
+        nodes = [np.linspace(a, b, n + 1) for a, b, n in zip(low, high, counts, strict=True)]
+        points, spacing = grid.lattice(*nodes), (high - low) / counts
+        total = slick.values(points, pixel, rough=rough)
+        share = slick.on_water(points).astype(float)
+        if not alone:
+            share *= np.minimum(
+                slick.values(points, pixel, only=members, rough=rough) / total.clip(1e-300), 1.0
+            )
+        found = (total > threshold) & (share > _LEAST_SHARE)
+        if found.any():
+            ends = np.array([np.flatnonzero(profile)[[0, -1]] for profile in marginals(found * 1.0)]).T
+            first, last = low + spacing * (ends[0] - 1), low + spacing * (ends[1] + 1)
+        elif ((low <= top) & (top <= high)).all():
+            first, last = top - spacing, top + spacing
+        else:
+            return 0.0
+        first, last = np.maximum(first, low), np.minimum(last, high)
+        if found.any() and ((last - first > 0.55 * (high - low)).all() or zoom == _MOST_ZOOMS - 1):
+            size = grid.volume * spacing.prod() * slick.breadths[piece]
+            return float(size * _weighted_cells_above(total, threshold, share))
+        low, high = first, last
+    return 0.0
+
+
+def _extent(slick: Slick, members: Mask, grid: Grid, threshold: float, pixel: float) -> tuple[Floats, Floats]:
+    """A box, in the index coordinates of `grid`, that holds all of the group's area."""
+    if len(slick) == 1 and not pixel:
+        field = slick.field(0)
+        full = field.masses > min(0.5 * threshold * grid.volume / slick.weights[0], 0.5 * field.masses.max())
+        ends = np.array([np.flatnonzero(profile)[[0, -1]] for profile in marginals(full * 1.0)]).T
+        return np.maximum(ends[0] - 2.0, 0.0), np.minimum(ends[1] + 3.0, grid.counts)
+    low, high = slick.seen_from(grid).bounds()[:, members]
+    margin = abs(grid.inverse).sum(axis=1) * pixel / 2 * slick.fields[0].sides.are_far
+    return low.min(axis=0) - margin, high.max(axis=0) + margin
+
+
+def _lattice_counts(cells: Floats, pixel: float, rough: bool, coast: bool) -> Floats:
+    if len(cells) == 1:
+        return np.clip(4 * cells, 256, 1024 if rough else 16384).astype(int)
+    if rough:
+        return np.full(2, 28)
+    return np.clip(cells, 128 if coast else 48, 48 if pixel else 400).astype(int)
+
+
+def _weighted_cells_above(values: Floats, threshold: float, weights: Floats) -> float:
+    """The cells of a lattice in which the interpolated values exceed the threshold, weighted."""
+    if values.ndim == 1:
+        low, high = np.minimum(values[:-1], values[1:]), np.maximum(values[:-1], values[1:])
+        above = ((high - threshold) / (high - low + 1e-30 * threshold)).clip(0.0, 1.0)
+        return float(above @ (weights[:-1] + weights[1:]) / 2)
+    # A slick's edge falls off exponentially, so its logarithm is what interpolates well.
+    excess = np.log(np.maximum(values / threshold, 1e-3))
+    here, after = slice(None, -1), slice(1, None)
+    total = 0.0
+    for third in ((here, after), (after, here)):
+        triangle = ((here, here), (after, after), third)
+        corners = np.array([excess[corner] for corner in triangle])
+        count = (corners > 0).sum(axis=0)
+        above, cut = (count == 3) * 1.0, (count == 1) | (count == 2)
+        a, b, c = np.sort(corners[:, cut], axis=0)
+        odd, other = np.where(b > 0, a, c), np.where(b > 0, c, a)
+        tip = odd**2 / ((odd - other) * (odd - b))
+        above[cut] = np.where(b > 0, 1 - tip, tip)
+        total += np.vdot(above, sum(weights[corner] for corner in triangle)) / 6
+    return float(total)

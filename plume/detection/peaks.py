@@ -1,0 +1,87 @@
+"""The highest concentration of a slick, at a point or through a pixel."""
+
+from functools import cache
+
+import numpy as np
+
+from plume.arrays import Floats, Indices
+from plume.solver.slick import Slick
+
+_MOST_SUMMITS = 400
+_MOST_CLIMBS = 3
+_RIVAL = 0.9  # a start this close to the best may lead higher
+_MOST_ROUNDS = 40
+
+
+def find_peak(slick: Slick, pixel: float, precision: float) -> tuple[float, Floats]:
+    """The peak, to a relative `precision`, and where it is."""
+    if not len(slick):
+        return 0.0, np.zeros(slick.dimensions)
+    if len(slick) == 1 and not pixel:
+        return _climb(slick, 0, slick.field(0).summit, np.ones(slick.dimensions), pixel, precision)
+    pieces, points = _starts(slick, pixel)
+    values = slick.values(points.T, pixel)
+    order = np.argsort(-values, kind="stable")
+    leaders = order[np.sort(np.unique(slick.owners[pieces[order]], return_index=True)[1])][:_MOST_CLIMBS]
+    climbs = []
+    for start in leaders[values[leaders] >= _RIVAL * values.max()]:
+        grid = slick.grid(pieces[start])
+        indices = grid.inverse @ (points[start] - grid.corner)
+        climbs.append(
+            _climb(slick, pieces[start], indices, slick.field(pieces[start]).scales, pixel, precision)
+        )
+    return max(climbs, key=lambda climb: climb[0])
+
+
+def _starts(slick: Slick, pixel: float) -> tuple[Indices, Floats]:
+    """Each piece's summit; and a lattice over each patch, whose best place may depend on more than itself."""
+    patches = np.flatnonzero(np.bincount(slick.owners)[slick.owners] == 1)
+    pieces = [np.union1d(patches, np.arange(0, len(slick), 1 + len(slick) // _MOST_SUMMITS))]
+    points = [slick.summits[pieces[0]]]
+    low, high = slick.bounds()
+    for patch in patches[np.argsort(-slick.masses[patches])][:16]:
+        field = slick.field(patch)
+        overlaps = ((low <= high[patch]) & (high >= low[patch])).all(axis=1).sum() > 1
+        if overlaps or pixel:
+            strides = field.scales * (1.5 if pixel else 0.5)
+            indices = [
+                np.arange(stride / 2, n, stride)
+                for stride, n in zip(strides, field.masses.shape, strict=True)
+            ]
+            lattice = slick.grid(patch).lattice(*(row[:: 1 + len(row) // 200] for row in indices))
+            centroid = slick.grid(patch).positions(field.moments[1][:, None])
+            points.append(np.hstack([centroid, lattice.reshape(slick.dimensions, -1)]).T)
+            pieces.append(np.full(len(points[-1]), patch))
+    return np.concatenate(pieces), np.concatenate(points)
+
+
+@cache
+def _pattern(dimensions: int, reach: int) -> Floats:
+    return (np.indices([2 * reach + 1] * dimensions) - reach) / reach
+
+
+def _climb(
+    slick: Slick, piece: int, best: Floats, radius: Floats, pixel: float, precision: float
+) -> tuple[float, Floats]:
+    """Search ever smaller lattices on the axes of one piece, until the top is level."""
+    grid, dimensions = slick.grid(piece), slick.dimensions
+    reach = 48 if dimensions == 1 else 2 if pixel or len(slick) > 1 else 4
+    pattern = _pattern(dimensions, reach).reshape(dimensions, -1)
+    height = 0.0
+    for _ in range(_MOST_ROUNDS):
+        indices = best[:, None] + radius[:, None] * pattern
+        if len(slick) == 1:
+            indices = np.minimum(np.maximum(indices, 0.0), np.array(grid.counts)[:, None])
+        values = slick.values(grid.positions(indices), pixel)
+        top = int(values.argmax())
+        climbed, height, best = values[top] > height * (1 + precision), float(values[top]), indices[:, top]
+        place = divmod(top, 2 * reach + 1)[-dimensions:]
+        if climbed and (min(place) == 0 or max(place) == 2 * reach):
+            continue  # the top may lie beyond this lattice
+        around = values.reshape([2 * reach + 1] * dimensions)[
+            tuple(slice(max(k - 1, 0), k + 2) for k in place)
+        ]
+        radius = radius / reach
+        if height - around.min() <= 4 * precision * height or radius.max() < precision:
+            break
+    return height, grid.axes @ best + grid.corner

@@ -1,0 +1,93 @@
+"""Following one quantity through a run: when it crosses given levels, and its highest value."""
+
+import bisect
+from collections.abc import Callable, Sequence
+
+from scipy.optimize import brentq, minimize_scalar
+
+from plume.records import Interval
+
+
+class Watch:
+    """Is shown times in order, and searches between them wherever something may have happened."""
+
+    def __init__(
+        self,
+        signal: Callable[[float], float],
+        levels: Sequence[float],
+        precision: float,
+        *,
+        find_top: bool = False,
+    ) -> None:
+        self.top, self.top_time = 0.0, 0.0
+        self.value = 0.0
+        self._signal = signal
+        self._precision = precision
+        self._find_top = find_top
+        self._crossings: dict[float, list[float]] = {level: [] for level in levels}
+        self._recent: list[tuple[float, float]] = []  # the last three times and values
+
+    def look(self, time: float, *, jumped: bool = False) -> None:
+        """`jumped` says that the quantity may have changed at once, so there is nothing to search."""
+        value = self._signal(time)
+        recent = [] if jumped else self._recent[-2:]
+        found = [
+            (level, self._root(level, recent[-1], (time, value)) if recent else time)
+            for level in self._crossings
+            if (value > level) != (self.value > level)
+        ]
+        recent = [*recent, (time, value)]
+        if len(recent) == 3:
+            found += self._search_turn(*recent)
+        # Nothing is entered until nothing more can fail.
+        for level, crossing in found:
+            bisect.insort(self._crossings[level], crossing)
+        self._recent, self.value = recent, value
+        self._enter(time, value)
+
+    def intervals(self, level: float, end: float) -> list[Interval]:
+        """The spans above `level`, as known at time `end`."""
+        times = [time for time in self._crossings[level] if time <= end]
+        return list(zip(times[::2], [*times[1::2], None], strict=False))
+
+    def _enter(self, time: float, value: float) -> None:
+        if value > self.top:
+            self.top, self.top_time = value, time
+
+    def _root(self, level: float, before: tuple[float, float], after: tuple[float, float]) -> float:
+        known = dict([before, after])
+
+        def excess(time: float) -> float:
+            value = known[time] if time in known else self._signal(time)
+            return (value - level) / (value + level) or -1e-300  # on the level is not above it
+
+        tolerance = self._precision * (after[0] - before[0])
+        return float(brentq(excess, before[0], after[0], xtol=tolerance, maxiter=200, disp=False))
+
+    def _search_turn(self, *looks: tuple[float, float]) -> list[tuple[float, float]]:
+        """Find a top or trough between three looks, and any pair of crossings that hides there."""
+        (early, a), (middle, b), (late, c) = looks
+        if (b - a) * (b - c) <= 0:
+            return []
+        sign = 1.0 if b > a else -1.0
+        # A curve that bends one way stays within its chords, produced; twice that allows for one that does not.
+        slack = 2 * max(
+            abs(b - a) * (late - middle) / (middle - early), abs(b - c) * (middle - early) / (late - middle)
+        )
+        hidden = [level for level in self._crossings if 0 <= sign * (level - b) < slack]
+        may_top = self._find_top and sign > 0 and b + slack > self.top * (1 + 10 * self._precision)
+        if not (hidden or may_top):
+            return []
+        options = {"xatol": self._precision**0.5 * (late - early)}
+        turn = minimize_scalar(
+            lambda offset: -sign * self._signal(early + offset), bounds=(0, late - early), options=options
+        )
+        extreme = float(early + turn.x), float(-sign * turn.fun)
+        self._enter(*extreme)
+        before, after = looks[:2] if extreme[0] < middle else looks[1:]
+        return [
+            (level, self._root(level, *pair))
+            for level in hidden
+            if (extreme[1] > level) != (b > level)
+            for pair in ((before, extreme), (extreme, after))
+        ]

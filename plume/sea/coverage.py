@@ -1,0 +1,71 @@
+"""Keeping a run within the places and times that its files cover."""
+
+import math
+from collections.abc import Sequence
+
+from plume.arrays import Floats
+from plume.errors import CaseError, RunStopped
+from plume.phrases import duration_text
+from plume.sea.currents import Source, on_plane
+
+MOST_BEYOND_DATA = 0.01  # of the oil afloat
+MOST_ON_FILLED = 0.05
+
+
+def last_time(sources: Sequence[Source], duration: float | None) -> float:
+    """When the first of the files ends. Refuses a run that they do not cover."""
+    end = math.inf
+    for source in sources:
+        times, covers = source.forcing.times, f"{source.name} covers {source.forcing.describe()}"
+        if len(times) and not times[0] <= 0 < times[-1]:
+            raise CaseError(f"is outside the times of {source.key}: {covers}", "start")
+        if len(times) and duration is not None and duration > times[-1] + 1e-6:
+            left = duration_text(float(times[-1]))
+            raise CaseError(
+                f"runs beyond {source.key}, which ends {left} after the start: {covers}", "duration"
+            )
+        end = min(end, float(times[-1])) if len(times) else end
+    return end
+
+
+def check_covered(sources: Sequence[Source], positions: Floats, time: float, key: str) -> None:
+    """Refuse a release where a file has nothing to say."""
+    x, y = on_plane(positions)
+    for source in sources:
+        covers = f"{source.name} covers {source.forcing.describe()}"
+        if not source.forcing.covers(x, y).all():
+            raise CaseError(f"is outside the area of {source.key}: {covers}", key)
+        if source.forcing.missing(x, y, time).any():
+            raise CaseError(f"is on land or in a gap, where {source.key} has no data: {covers}", key)
+
+
+class Inspector:
+    """Stops a slick that leaves the data, and notes one that rides on filled values."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self._sources = sources
+        self._filled: dict[str, str] = {}
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._filled.values())
+
+    def __call__(self, positions: Floats, shares: Floats, time: float) -> None:
+        x, y = on_plane(positions)
+        for source in self._sources:
+            forcing, when = source.forcing, f"after {duration_text(time)}"
+            if shares[~forcing.covers(x, y)].sum() > MOST_BEYOND_DATA:
+                cause = f"{when} the slick left the area of {source.name}, which covers {forcing.describe()}"
+                raise RunStopped(cause, "left-forcing")
+            filled = forcing.filled(x, y, time)
+            if not filled.any():
+                continue
+            if shares[forcing.missing(x, y, time)].sum() > MOST_BEYOND_DATA:
+                raise RunStopped(
+                    f"{when} the slick entered a gap where {source.name} has no data", "left-forcing"
+                )
+            if source.key not in self._filled and shares[filled].sum() > MOST_ON_FILLED:
+                self._filled[source.key] = (
+                    f"{when} the slick reached a gap or a coastal cell of {source.name}, "
+                    "where missing values are filled from their neighbours"
+                )

@@ -1,0 +1,153 @@
+"""A `Result` from the best solve of a case."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.detection.visibility import judge
+from plume.phrases import amount_text, duration_text
+from plume.records import Budget, FinalState, Frame, Geography, ProbeResult, SensorResult, Series, Stranding
+from plume.result import UNFINISHED, Result
+from plume.simulation.observers import FIRST_STRANDING
+from plume.simulation.refinement import Refinement
+from plume.simulation.run import Run
+from plume.simulation.scenario import Scenario
+
+_MOST_STRANDED_ROWS = 400  # a side, of the lattice on which stranded oil is gathered
+
+
+def answer(refinement: Refinement, *, interrupted: bool = False) -> Result:
+    run, scenario, estimate = refinement.run, refinement.scenario, refinement.estimate
+    assert run is not None
+    case, observers, end = scenario.case, run.observers, run.time
+    stop_reason = "interrupted" if interrupted else run.stop_reason
+    slick, ledger = run.model.at(end)
+    budget, moments = Budget(*ledger.tolist()), slick.moments()
+    output: tuple[Any, Sequence[Frame]] = None, ()
+    if run.recorder is not None:
+        output = run.recorder.finish(end, now=not scenario.is_self_contained)
+    series: Series = output[0]
+
+    sensors, looks, conditions = {}, {}, scenario.conditions(*run.course)
+    for index, sensor in enumerate(case.sensor):
+        intervals = observers.intervals(index, end)
+        vanishes_at = intervals[-1][1] if intervals else None
+        error = estimate.vanishing[index] if estimate and vanishes_at is not None else None
+        area = observers.areas[index].top if index in observers.areas else series.detectable_area[index].max()
+        seen = judge(sensor, intervals, end, conditions)
+        threshold, looks[sensor.name] = scenario.thresholds[index], seen.looks
+        sensors[sensor.name] = SensorResult(
+            threshold, intervals, vanishes_at, error, float(area), seen.seen, seen.first_seen, seen.verdict
+        )
+
+    centroid, covariance = (part.tolist() for part in moments) if moments else (None, None)
+    landed = _landed(run, budget.stranded)
+    return Result(
+        case=scenario.resolved(),
+        end_time=end,
+        stop_reason=stop_reason,
+        sensors=sensors,
+        probes={probe.name: _probe(run, index) for index, probe in enumerate(case.probe)},
+        final=FinalState(
+            observers.peak(end), estimate and estimate.peak, centroid, covariance, _lonlat(scenario, centroid)
+        ),
+        mass=budget,
+        stranding=_stranding(run, landed),
+        warnings=_warnings(refinement, run, stop_reason),
+        series=series,
+        frames=output[1],
+        geography=_geography(run, landed) if run.recorder else None,
+        looks=looks,
+    )
+
+
+def _probe(run: Run, index: int) -> ProbeResult:
+    scenario, watch = run.scenario, run.observers.probes[index]
+    named = zip(scenario.case.sensor, scenario.thresholds, strict=True)
+    intervals = {sensor.name: watch.intervals(threshold, run.time) for sensor, threshold in named}
+    final = run.observers.probe(index, run.time)
+    return ProbeResult(scenario.probes[:, index].tolist(), watch.top, watch.top_time, final, intervals)
+
+
+def _lonlat(scenario: Scenario, position: list[float] | None) -> list[float] | None:
+    if scenario.projection is None or position is None:
+        return None
+    return list(map(float, scenario.projection.to_lonlat(*[*position, 0.0][:2])))
+
+
+def _landed(run: Run, total: float) -> Floats:
+    """Rows of x, y and kg, gathered so that their number does not grow with the steps."""
+    rows = run.model.landed(run.time)
+    rows = rows[rows[:, 2] > 1e-9 * rows[:, 2].max(initial=0.0)]
+    if not len(rows) or total <= 0:
+        return np.empty((0, 3))
+    places, masses = rows[:, :2], rows[:, 2]
+    size = max(np.ptp(places, axis=0).max() / _MOST_STRANDED_ROWS, 1e-6)
+    bins = np.unique(
+        ((places - places.min(axis=0)) // size) @ (1, 2 * _MOST_STRANDED_ROWS), return_inverse=True
+    )[1]
+    x, y, mass = (np.bincount(bins, masses * factor) for factor in (*places.T, 1.0))
+    return np.column_stack([x / mass, y / mass, mass * (total / mass.sum())])
+
+
+def _stranding(run: Run, landed: Floats) -> Stranding | None:
+    if not len(landed):
+        return None
+    watch = run.observers.ashore
+    spans = watch.intervals(FIRST_STRANDING, run.time) if watch else []
+    centroid = np.average(landed[:, :2], axis=0, weights=landed[:, 2]).tolist()
+    return Stranding(spans[0][0] if spans else None, centroid, _lonlat(run.scenario, centroid) or [])
+
+
+def _geography(run: Run, landed: Floats) -> Geography | None:
+    scenario, slick = run.scenario, run.model.at(run.time)[0]
+    if scenario.projection is None:
+        return None
+    rings = []
+    if scenario.land is not None:
+        import shapely
+
+        places = np.vstack(
+            [run.course[1].T, landed[:, :2], scenario.probes.T, *(slick.bounds() if len(slick) else ())]
+        )
+        margin = 3 * np.ptp(places, axis=0).max() + 1000.0  # a map may be much wider than the course
+        near = shapely.clip_by_rect(
+            scenario.land.shape, *places.min(axis=0) - margin, *places.max(axis=0) + margin
+        )
+        polygons = shapely.get_parts(shapely.orient_polygons(shapely.simplify(near, margin * 1e-5)))
+        rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons)]
+    return Geography(scenario.projection.origin, rings, landed)
+
+
+def _warnings(refinement: Refinement, run: Run, stop_reason: str) -> list[str]:
+    scenario, case, estimate = run.scenario, run.scenario.case, refinement.estimate
+    ended, warnings = duration_text(run.time), []
+    if stop_reason == "interrupted":
+        warnings.append(f"interrupted; this is what had been computed, up to {ended}")
+    elif stop_reason in UNFINISHED:
+        warnings.append(run.failure)
+    elif stop_reason == "forcing-ended":
+        warnings.append(f"the current or wind file ends after {ended}, and the run with it")
+    warnings += [*scenario.warnings, *refinement.media.inspector.warnings]
+    if estimate is not None and estimate.worst > case.solver.tolerance and stop_reason not in UNFINISHED:
+        remedy = (
+            "more cells would"
+            if case.domain and case.domain.cells
+            else "a smaller tolerance allows more work to"
+        )
+        warnings.append(
+            f"the tolerance of {case.solver.tolerance:g} was not met: the relative error in {estimate.worst_of} "
+            f"is about {estimate.worst:.1g}; {remedy} reduce it"
+        )
+    if case.domain is not None and refinement.counts is not None:
+        cell = float((np.ptp(case.domain.box, axis=1) / refinement.counts).max())
+        warnings += [
+            f"{spill.key} is narrower than a cell of {amount_text(cell, 'm')}, so its peak is too low until it has spread"
+            for spill in scenario.spills
+            if spill.footprint.size < 0.7 * cell
+        ][:3]
+    if isinstance(case.output.frames, tuple) and max(case.output.frames, default=0.0) > run.time:
+        warnings.append(f"output.frames after the end of the run, at {ended}, are left out")
+    return warnings

@@ -1,0 +1,63 @@
+"""Calling a user's Python functions, and checking what they return."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.errors import CaseError, RunStopped
+
+
+@dataclass(frozen=True)
+class UserFunction:
+    """`f(x[, y][, t])` as a function of positions with shape (d, ...). A fault stops the run."""
+
+    key: str
+    function: Callable[..., Any]
+    is_vector: bool = False  # otherwise it must not be negative
+
+    def __call__(self, positions: Floats, *time: float) -> Floats:
+        try:
+            return self.checked(positions, *time)
+        except CaseError as error:
+            raise RunStopped(f"at {time[0]:.6g} s {error.key} {error.cause}") from error.__cause__
+
+    def checked(self, positions: Floats, *time: float) -> Floats:
+        """The same, with a fault as bad input."""
+        try:
+            returned = self.function(*positions.copy(), *time)
+        except Exception as error:
+            arguments = ", ".join(["x", "y"][: len(positions)] + ["t"] * len(time))
+            cause = f"raised {type(error).__name__} when called as f({arguments}) with arrays: {error}"
+            raise CaseError(cause, self.key) from error
+        values = self._shaped(returned, positions.shape)
+        lowest, highest = values.min(initial=0.0), values.max(initial=0.0)
+        if not (np.isfinite(lowest) and np.isfinite(highest) and (self.is_vector or lowest >= 0)):
+            wrong = ~np.isfinite(values) | ((values < 0) & (not self.is_vector))
+            first = np.unravel_index(wrong.argmax(), wrong.shape)
+            value, where = values[first], positions[(slice(None), *first[1:])]
+            what = (
+                "NaN"
+                if np.isnan(value)
+                else "infinity"
+                if np.isinf(value)
+                else f"a negative value ({value:g})"
+            )
+            raise CaseError(f"returned {what} at ({', '.join(f'{x:.6g}' for x in where)})", self.key)
+        return values if self.is_vector else values[0]
+
+    def _shaped(self, returned: Any, shape: tuple[int, ...]) -> Floats:
+        pair = self.is_vector and shape[0] == 2
+        values = np.empty((1 + pair, *shape[1:]))
+        try:
+            parts = list(returned) if pair or isinstance(returned, tuple) else [returned]
+            for row, part in zip(values, parts, strict=True):
+                if part is None or np.iscomplexobj(part) or np.ndim(part) not in (0, row.ndim):
+                    raise TypeError
+                row[...] = np.ma.filled(part, np.nan) if np.ma.is_masked(part) else part
+        except (TypeError, ValueError):
+            wanted = "(u, v), each a number or an array" if pair else "a number, or an array"
+            raise CaseError(f"must return {wanted} of the same shape as x", self.key) from None
+        return values

@@ -1,0 +1,186 @@
+"""Speeds and diffusivities on the faces of a moving grid, in cells and seconds."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.solver.grid import Grid
+from plume.solver.medium import Medium, Varying
+from plume.solver.sides import Sides
+
+if TYPE_CHECKING:
+    from plume.solver.shore import Shore
+
+# In 1D: speed (n + 1) and diffusivity (n + 3). In 2D: speed0 (n0 + 1, n1), speed1 (n0, n1 + 1),
+# k0 (n0 + 3, n1), k1 (n0, n1 + 3), the cross-diffusivity on vertices (n0 + 1, n1 + 1), and tilts (1, 2).
+# Diffusivities reach one face beyond each side. A 2D array may have one row that serves for all; each
+# speed then grows by its tilt from one row to the next.
+Faces = tuple[Floats, ...]
+
+
+@cache
+def gauss_points(count: int) -> tuple[Floats, Floats]:
+    """Gauss-Legendre nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+def faces_at(
+    grid: Grid, rate: Floats, time: float, medium: Medium, sides: Sides, shore: "Shore | None"
+) -> Faces:
+    """The coefficients on a grid whose place changes at `rate`."""
+    relative = medium.gradient @ grid.place - rate
+    relative[:, -1] += medium.drift(time)
+    linear = grid.inverse @ relative
+    tensor = grid.inverse @ medium.tensor(time) @ grid.inverse.T
+    if len(grid.counts) == 1:
+        return _line_faces(grid, linear, tensor, time, medium, sides)
+    return _plane_faces(grid, linear, tensor, time, medium, sides, shore)
+
+
+def _line_faces(
+    grid: Grid, linear: Floats, tensor: Floats, time: float, medium: Medium, sides: Sides
+) -> Faces:
+    faces = np.arange(grid.counts[0] + 1.0)
+    speed = linear[0, 0] * faces + linear[0, 1]
+    k = np.full(len(faces) + 2, tensor[0, 0])
+    if medium.flow is not None:
+        speed += grid.inverse[0, 0] * medium.flow(grid.lattice(faces), time)[0]
+    if medium.mixing is not None:
+        k = _face_diffusivity(grid, 0, tensor[0, 0], medium, time, sides)
+    if sides.wrap(0):
+        speed[0] = speed[-1] = (speed[0] + speed[-1]) / 2
+    return speed, k
+
+
+def _plane_faces(
+    grid: Grid,
+    linear: Floats,
+    tensor: Floats,
+    time: float,
+    medium: Medium,
+    sides: Sides,
+    shore: "Shore | None",
+) -> Faces:
+    n0, n1 = grid.counts
+    (a, b, c), (d, e, f) = linear.tolist()
+    columns = np.arange(n1 + 1.0)[None]
+    speed0, speed1 = b * columns[:, 1:] + (c - b / 2), e * columns + (f + d / 2)
+    k0, k1 = np.full((1, n1), tensor[0, 0]), np.full((1, n1 + 3), tensor[1, 1])
+    cross = np.full((1, n1 + 1), tensor[0, 1])
+    tilts = np.array([[a, d]])
+    if min(tensor[0, 0], tensor[1, 1]) > abs(b + d) / 6:
+        # The mean of speed × concentration over a sheared face has a term of the same form. It is kept
+        # where diffusion is strong enough to smooth what it would do to a front.
+        cross -= (b + d) / 24
+
+    if medium.flow is not None or shore is not None or (sides.wrap(0) and a != 0):
+        rows = np.arange(n0 + 1.0)[:, None]
+        speed0, speed1, tilts = speed0 + a * rows, speed1 + d * rows[:-1], np.zeros((1, 2))
+    if medium.flow is not None:
+        speed0 += _face_flow(grid, 0, medium.flow, medium.flow_points, time)
+        speed1 += _face_flow(grid, 1, medium.flow, medium.flow_points, time)
+    if medium.mixing is not None:
+        k0, k1 = (_face_diffusivity(grid, axis, tensor[axis, axis], medium, time, sides) for axis in (0, 1))
+        metric = grid.inverse @ grid.inverse.T
+        if metric[0, 1] != 0:
+            mixing = np.pad((k0[1:-1] - tensor[0, 0]) / metric[0, 0], ((0, 0), (1, 1)), mode="edge")
+            left, right = mixing[:, :-1], mixing[:, 1:]
+            cross = cross + metric[0, 1] * 2 * left * right / np.maximum(left + right, 1e-300)
+    if shore is not None:
+        speed0, speed1, k0, k1, cross = shore.restrict(speed0, speed1, k0, k1, cross)
+    return speed0, speed1, k0, k1, cross, tilts
+
+
+def _face_flow(grid: Grid, axis: int, flow: Varying, points: int, time: float) -> Floats:
+    """The mean speed through the faces across `axis`."""
+    speed = np.zeros(())
+    for node, weight in zip(*gauss_points(points), strict=True):
+        indices = [
+            np.arange(n + 1.0) if k == axis else np.arange(n) + node for k, n in enumerate(grid.counts)
+        ]
+        u, v = flow(grid.lattice(*indices), time)
+        speed = speed + (weight * grid.inverse[axis, 0]) * u + (weight * grid.inverse[axis, 1]) * v
+    return speed
+
+
+def _face_diffusivity(
+    grid: Grid, axis: int, uniform: float, medium: Medium, time: float, sides: Sides
+) -> Floats:
+    """The harmonic mean between the centres on either side of each face, which is exact for layers."""
+    assert medium.mixing is not None
+    count, scale = grid.counts[axis], grid.inverse[axis] @ grid.inverse[axis]
+    samples = 8 if medium.mixing_jumps and len(grid.counts) == 1 else 1  # in each half of a cell
+    indices = [np.arange(n) + 0.5 for n in grid.counts]
+    indices[axis] = (np.arange(2 * samples * count) + 0.5) / (2 * samples)
+    k = np.moveaxis(uniform + scale * medium.mixing(grid.lattice(*indices), time), axis, 0)
+    with np.errstate(divide="ignore", over="ignore"):
+        halves = (1 / k).reshape(2 * count, samples, *k.shape[1:]).mean(axis=1)
+    beyond = np.arange(-3, 2 * count + 3)
+    halves = halves.take(beyond, axis=0, mode="wrap" if sides.wrap(axis) else "clip")
+    return np.ascontiguousarray(np.moveaxis(2 / (halves[::2] + halves[1::2]), 0, axis))
+
+
+def largest(faces: Faces, counts: tuple[int, ...]) -> tuple[float, float]:
+    """Bounds on the speed and on the diffusivity of any cell, each summed over the axes."""
+    if len(counts) == 1:
+        return float(abs(faces[0]).max()), float(faces[1].max())
+    speed = 0.0
+    for speeds, shift in zip(faces[:2], (faces[5][0] * counts[0]).tolist(), strict=True):
+        speed += max(speeds.max() + max(shift, 0.0), -speeds.min() - min(shift, 0.0))
+    return float(speed), float(faces[2].max() + faces[3].max())
+
+
+class Coefficients:
+    """`Faces` through a step: constant, or the parabola through those at its start, middle and end."""
+
+    def __init__(self, samples: Sequence[Faces]) -> None:
+        self.samples = samples
+        self._faces = samples[0]
+        self._share = 0.0
+        if len(samples) > 1:
+            shapes = [max(array.shape for array in arrays) for arrays in zip(*samples, strict=True)]
+            self._ends = np.cumsum([0, *map(math.prod, shapes)])
+            self._shapes = shapes
+            self._packed = np.empty((4, self._ends[-1]))
+            for packed, faces in zip(self._packed, samples, strict=False):
+                for view, array in zip(self._views(packed), faces, strict=True):
+                    view[...] = array
+            self._faces, self._share = self._views(self._packed[3]), -1.0
+
+    def _views(self, packed: Floats) -> Faces:
+        ends = self._ends.tolist()
+        return tuple(
+            packed[a:b].reshape(shape) for a, b, shape in zip(ends, ends[1:], self._shapes, strict=False)
+        )
+
+    def at(self, share: float) -> Faces:
+        """The coefficients when `share` of the step has gone. They last until the next call."""
+        if len(self.samples) > 1 and share != self._share:
+            weights = (2 * share - 1) * (share - 1), 4 * share * (1 - share), share * (2 * share - 1)
+            np.dot(weights, self._packed[:3], out=self._packed[3])
+            self._share = share
+        return self._faces
+
+    def roughness(self, span: float, allowed: float) -> float:
+        """The worst bend in time of a speed or diffusivity, as a multiple of what is allowed."""
+        if len(self.samples) == 1:
+            return 0.0
+        dimensions = len(self._shapes[0])
+        speeds, diffusivities, _ = np.split(
+            self._packed[:3], self._ends[[dimensions, 2 * dimensions]], axis=1
+        )
+        return max(roughness(speeds, span, allowed), roughness(diffusivities, span, allowed))
+
+
+def roughness(samples: Floats, span: float, allowed: float) -> float:
+    """The second difference of three rows, as a multiple of `allowed` times their size.
+
+    Rates that move next to nothing within `span` pass, so that a step can shrink across a jump.
+    """
+    bend = abs(samples[0] - 2 * samples[1] + samples[2]).max()
+    return float(bend / (allowed * abs(samples).max() + allowed**3 / span))

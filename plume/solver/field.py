@@ -1,0 +1,56 @@
+"""The oil on one grid, in index coordinates, with what is read from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.solver.grid import moments
+from plume.solver.sides import Sides, interior, with_ghosts
+
+if TYPE_CHECKING:
+    from plume.solver.shore import Shore
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    masses: Floats
+    sides: Sides
+    shore: "Shore | None" = None
+
+    @cached_property
+    def padded(self) -> Floats:
+        """What each cell would hold if it were all water, with ghost cells."""
+        if self.shore is None:
+            return with_ghosts(self.masses, self.sides)
+        padded = with_ghosts(self.masses, Sides.far(2))
+        self.shore.settle(padded.reshape(-1), np.zeros(len(self.shore.absorbers)), 0.0)
+        return with_ghosts(interior(padded), self.sides)
+
+    @cached_property
+    def moments(self) -> tuple[float, Floats, Floats]:
+        return moments(self.masses)
+
+    @cached_property
+    def summit(self) -> Floats:
+        """The centre of the fullest cell."""
+        values = self.masses if self.shore is None else interior(self.padded) * self.shore.wet
+        return np.array(np.unravel_index(values.argmax(), values.shape)) + 0.5
+
+    @cached_property
+    def scales(self) -> Floats:
+        """Along each axis, the cells over which the field changes: σ, for a Gaussian."""
+        values = self.masses if self.shore is None else interior(self.padded) * self.shore.wet
+        values = values / max(values.max(), 1e-300)
+        steepness = np.empty(values.ndim)
+        for axis in range(values.ndim):
+            lines = values.swapaxes(0, axis)
+            steps = lines[1:] - lines[:-1]
+            if self.shore is not None:
+                wet = self.shore.wet.swapaxes(0, axis)
+                steps *= wet[1:] & wet[:-1]
+            flat = steps.ravel("K")
+            steepness[axis] = flat @ flat
+        return np.sqrt(np.vdot(values, values) / (2 * steepness + 1e-12)).clip(0.5, values.shape)

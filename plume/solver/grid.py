@@ -1,0 +1,133 @@
+"""A lattice of equal parallelogram cells, and the moments of a field on it.
+
+Fields are indexed [i, j], in the order of the grid's axes. *Index coordinates* count cells from the
+grid's corner, so that cell i spans [i, i + 1].
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import product
+
+import numpy as np
+
+from plume.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Position = axes @ index coordinates + corner."""
+
+    place: Floats  # (d, d + 1): a column for each edge of a cell, then the corner
+    counts: tuple[int, ...]
+
+    @classmethod
+    def of(cls, axes: Floats, corner: Floats, counts: Sequence[int]) -> "Grid":
+        return cls(np.column_stack([axes, corner]), tuple(int(count) for count in counts))
+
+    @classmethod
+    def box(cls, ends: Sequence[Sequence[float]] | Floats, counts: Sequence[int]) -> "Grid":
+        """A north-up grid between the two ends of each axis."""
+        low, high = np.array(ends, dtype=float).T
+        return cls.of(np.diag((high - low) / counts), low, counts)
+
+    @property
+    def axes(self) -> Floats:
+        return self.place[:, :-1]
+
+    @property
+    def corner(self) -> Floats:
+        return self.place[:, -1]
+
+    @cached_property
+    def inverse(self) -> Floats:
+        return inverse(self.axes)
+
+    @cached_property
+    def volume(self) -> float:
+        """The length or area of a cell."""
+        return abs(float(determinant(self.axes)))
+
+    def positions(self, indices: Floats) -> Floats:
+        """Where index coordinates lie. Both have shape (d, n)."""
+        return self.axes @ indices + self.place[:, -1:]
+
+    def lattice(self, *indices: Floats) -> Floats:
+        """The positions of all combinations of one index coordinate from each axis, shape (d, n0[, n1])."""
+        if len(indices) == 1:
+            return self.positions(indices[0][None])
+        down = self.place[:, :1] * indices[0] + self.place[:, 2:]
+        return down[:, :, None] + (self.place[:, 1:2] * indices[1])[:, None, :]
+
+    def centres(self, stride: int = 1) -> Floats:
+        return self.lattice(*(np.arange(0.5, count, stride) for count in self.counts))
+
+    def vertices(self, margin: float = 0.0) -> Floats:
+        """The corners of the whole grid, widened by `margin` cells, shape (d, 2**d)."""
+        return self.positions(np.array(list(product(*((-margin, n + margin) for n in self.counts)))).T)
+
+    def window(
+        self, low: Sequence[float] | Floats, high: Sequence[float] | Floats, counts: Sequence[int]
+    ) -> "Grid":
+        """A parallel grid between two index coordinates, divided afresh."""
+        start = np.asarray(low, dtype=float)
+        return Grid.of(self.axes * ((high - start) / counts), self.axes @ start + self.corner, counts)
+
+
+def determinant(matrices: Floats) -> Floats:
+    """Of 1×1 or 2×2 matrices in the last two axes; several times quicker than LAPACK at this size."""
+    if matrices.shape[-1] == 1:
+        return matrices[..., 0, 0]
+    return matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
+
+
+_COFACTOR_SIGNS = np.array([[1.0, -1.0], [-1.0, 1.0]])
+
+
+def inverse(matrices: Floats) -> Floats:
+    """Likewise."""
+    if matrices.shape[-1] == 1:
+        return 1 / matrices
+    if matrices.ndim == 2:
+        (a, b), (c, d) = matrices.tolist()
+        return np.array([[d, -b], [-c, a]]) / (a * d - b * c)
+    return matrices[..., ::-1, ::-1].mT * _COFACTOR_SIGNS / determinant(matrices)[..., None, None]
+
+
+def marginals(masses: Floats) -> list[Floats]:
+    """For each axis, the mass in each slice of cells across it."""
+    return [masses] if masses.ndim == 1 else [masses.sum(axis=1), masses.sum(axis=0)]
+
+
+def moments(masses: Floats) -> tuple[float, Floats, Floats]:
+    """The total, centroid and covariance of cell masses, in index coordinates."""
+    powers = [_power_weights(count) for count in masses.shape]
+    middle = np.array(masses.shape) / 2
+    sums = powers[0] @ masses if masses.ndim == 1 else powers[0] @ masses @ powers[1].T
+    total = float(sums.flat[0])
+    if total <= 0:
+        return 0.0, middle, np.eye(masses.ndim)
+    sums = sums / total
+    if masses.ndim == 1:
+        mean, second = sums[1:2], sums[2:, None]
+    else:
+        mean = np.array([sums[1, 0], sums[0, 1]])
+        second = np.array([[sums[2, 0], sums[1, 1]], [sums[1, 1], sums[0, 2]]])
+    return total, middle + mean, second - mean[:, None] * mean
+
+
+@lru_cache(maxsize=32)
+def _power_weights(count: int) -> Floats:
+    """Rows that integrate 1, x and x² against cell masses, with x measured from the middle.
+
+    Each cell has the slope that its neighbours imply. That removes the h²/12 which cell centres alone
+    would add to the variance of a smooth field, and is exact for a linear one.
+    """
+    x = np.arange(count) - (count - 1) / 2
+    weights = np.stack([np.ones(count), x, x * x + 1 / 12])
+    cell = np.arange(count)
+    above, below = np.minimum(cell + 1, count - 1), np.maximum(cell - 1, 0)
+    for row, lever in ((1, np.ones(count)), (2, 2 * x)):
+        share = lever / (12 * np.maximum(above - below, 1))
+        weights[row] += np.bincount(above, share, count) - np.bincount(below, share, count)
+    return weights

@@ -1,0 +1,63 @@
+"""What the solver is told about the water that one patch of oil is in."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from plume.arrays import Floats
+
+if TYPE_CHECKING:
+    from shapely import Geometry
+
+Varying = Callable[[Floats, float], Floats]  # of positions with shape (d, ...), and a time
+
+
+class Losses(Protocol):
+    """Weathering, which takes the same share of the oil everywhere in a patch."""
+
+    def kept(self, start: Floats | float, end: Floats | float) -> Floats:
+        """The share of what was afloat at `start` that has not weathered by `end`. Never quite zero."""
+
+    def evaporated_share(self, start: float, end: float) -> float:
+        """The share of the loss in this span that evaporated; the rest decayed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Land:
+    shape: "Geometry"  # prepared, in metres
+    reflects: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Medium:
+    """Velocity = drift + gradient @ position + flow. Diffusivity = tensor + mixing.
+
+    The parts that are uniform or linear stand apart because they cost nothing per cell.
+    """
+
+    drift: Callable[[float], Floats]
+    gradient: Floats
+    tensor: Callable[[float], Floats]
+    flow: Varying | None = None
+    flow_points: int = 1  # Gauss points on a face
+    mixing: Varying | None = None
+    mixing_jumps: bool = False  # whether to allow for layers thinner than a cell
+    steady: bool = True
+    breaks: Floats = field(default_factory=lambda: np.empty(0))  # times of kinks and jumps, in order
+    longest_step: float = math.inf
+    losses: Losses | None = None
+    land: Land | None = None
+    # Shown positions and their masses at each step, so that it can stop a slick that leaves the data.
+    inspect: Callable[[Floats, Floats, float], None] | None = None
+
+    def velocity(self, positions: Floats, time: float) -> Floats:
+        """The whole velocity at positions of shape (d, ...)."""
+        linear = (np.tensordot(self.gradient, positions, 1).T + self.drift(time)).T
+        return linear if self.flow is None else linear + self.flow(positions, time)
+
+    def next_break(self, time: float) -> float:
+        index = self.breaks.searchsorted(time, side="right")
+        return float(self.breaks[index]) if index < len(self.breaks) else math.inf

@@ -1,0 +1,120 @@
+"""The parts whose sum is a slick, and the simplest of them: a patch on one grid."""
+
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.solver.grid import inverse
+from plume.solver.slick import Slick
+from plume.solver.state import AFLOAT, Step
+from plume.solver.trajectory import Trajectory
+
+_MOVE_BETWEEN_LOOKS = 0.7  # in widths of the slick
+_MOST_PASSING_LOOKS = 200_000
+
+
+class Part(Protocol):
+    """Is asked only about times from its `start` on."""
+
+    start: float
+
+    @property
+    def reached(self) -> float:
+        """The time up to which it has been solved."""
+
+    @property
+    def work(self) -> float:
+        """What it has cost, in about the time that one cell takes for one stage."""
+
+    @property
+    def held(self) -> int:
+        """The cells that it keeps in memory."""
+
+    def at(self, time: float) -> tuple[Slick | None, Floats]:
+        """The oil afloat, if there is any, and the ledger in kg."""
+
+    def next_look(self, time: float) -> float:
+        """When it will have changed enough to be worth another look."""
+
+    def passing(self, points: Floats, start: float, end: float) -> Floats:
+        """Further times in this span at which to look, so that it does not pass a point unseen."""
+
+    def landed(self, time: float) -> Floats:
+        """Rows of x, y and the mass stranded there."""
+
+    def forget(self, before: float) -> None: ...
+
+
+class Patch:
+    def __init__(self, trajectory: Trajectory, breadth: float) -> None:
+        self.start = trajectory.head.time
+        self._trajectory = trajectory
+        self._breadth = breadth
+        self.next_look = trajectory.next_look
+        self.forget = trajectory.forget
+
+    @property
+    def reached(self) -> float:
+        return self._trajectory.head.time
+
+    @property
+    def work(self) -> float:
+        return self._trajectory.work
+
+    @property
+    def held(self) -> int:
+        return self._trajectory.held
+
+    def at(self, time: float) -> tuple[Slick | None, Floats]:
+        state = self._trajectory.at(time)
+        slick = Slick.of(state.grid, state.field, self._breadth, self._trajectory.mover.medium.land)
+        gone = state.field.sides.are_far and not state.ledger[AFLOAT] > 0
+        return None if gone else slick, state.ledger * self._breadth
+
+    def passing(self, points: Floats, start: float, end: float) -> Floats:
+        steps = self._trajectory.between(start, end)
+        return np.concatenate(
+            [np.empty(0), *(_passing(step, points) for step in steps if step.motion.rates.any())]
+        )
+
+    def landed(self, time: float) -> Floats:
+        rows = [
+            rows * (1.0, 1.0, min((time - start) / (end - start), 1.0))
+            for start, end, rows in self._trajectory.landed
+            if start < time
+        ]
+        return np.vstack([np.empty((0, 3)), *rows])
+
+
+def _passing(step: Step, points: Floats) -> Floats:
+    start, field = step.start.time, step.start.field
+    half, scales = np.array(field.masses.shape)[:, None] / 2, field.scales[:, None]
+
+    def seen(times: Floats) -> Floats:
+        places = step.motion.places_at((times - start) / step.motion.span)
+        return (inverse(places[..., :-1]) @ (points - places[..., -1:]) - half) / scales
+
+    return passing_times(seen, half / scales, start, step.end.time)
+
+
+def passing_times(
+    seen: Callable[[Floats], Floats], reach: Floats | float, start: float, end: float
+) -> Floats:
+    """Times close enough together to catch points as they cross a slick.
+
+    `seen(times)` gives the points as the slick sees them, in its widths from its middle, indexed
+    [time, axis, point]. The slick extends to `reach`.
+    """
+    path = seen(np.linspace(start, end, 9))
+    low, high = np.minimum(path[:-1], path[1:]), np.maximum(path[:-1], path[1:])
+    near = ((low <= 1.5 * reach) & (high >= -1.5 * reach)).all(axis=1).any(axis=0)
+    if not near.any():
+        return np.empty(0)
+    moved = 8 * (high - low)[..., near].max() / _MOVE_BETWEEN_LOOKS
+    if moved < 0.1:
+        return np.empty(0)
+    times = np.linspace(start, end, 1 + min(math.ceil(moved), _MOST_PASSING_LOOKS))
+    return times[(abs(seen(times)) <= reach + 1).all(axis=1).any(axis=1)]

@@ -1,0 +1,75 @@
+"""A patch of oil at one time, a step from one time to the next, and what takes such steps."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.solver.field import Field
+from plume.solver.grid import Grid
+from plume.solver.medium import Losses, Medium
+from plume.solver.motion import Motion
+
+# The entries of a ledger, in the order of `records.Budget`. In 1D they are per metre of breadth.
+RELEASED, AFLOAT, OUTFLOW, STRANDED, EVAPORATED, DECAYED = range(6)
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Everything that the next step depends on, so that a step can be taken again with the same result."""
+
+    time: float
+    grid: Grid
+    field: Field
+    ledger: Floats
+    next_step: float = math.inf  # what accuracy allows
+    stiff_step: float = math.inf  # what the error control of the stiff methods allows
+
+    @classmethod
+    def released(cls, time: float, grid: Grid, field: Field) -> "State":
+        ledger = np.zeros(6)
+        ledger[[RELEASED, AFLOAT]] = field.masses.sum()
+        return cls(time, grid, field, ledger)
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """Its two states have the same cells."""
+
+    start: State
+    end: State
+    motion: Motion
+    kept: float  # the share that did not weather
+    change: float  # the largest in any cell's mass, weathering apart, as a share of the fullest
+    deformation: float  # of the cells, as the logarithm of a stretch
+    work: float  # cells times stages
+    landed: Floats | None = None  # rows of x, y and the mass stranded there
+
+
+class Mover(Protocol):
+    """A back end."""
+
+    medium: Medium
+    resolution: float  # cells across the smallest feature; errors go as its inverse fourth power
+
+    def prepare(self, state: State) -> State:
+        """The state from which to step on: with a refitted grid, or with a release that is due."""
+
+    def step(self, state: State, until: float) -> Step:
+        """One step of a length that it chooses, ending no later than `until`."""
+
+
+def weathered(ledger: Floats, afloat: float, losses: Losses | None, start: float, end: float) -> Floats:
+    """`ledger` with `afloat` entered. Under weathering, what that leaves unaccounted for has weathered."""
+    ledger = ledger.copy()
+    ledger[AFLOAT] = afloat
+    if losses is not None:
+        lost, share = ledger[RELEASED] - ledger[AFLOAT:].sum(), losses.evaporated_share(start, end)
+        ledger[EVAPORATED:] = np.maximum(ledger[EVAPORATED:] + np.array([share, 1 - share]) * lost, 0.0)
+    return ledger
+
+
+def relative_change(before: Floats, after: Floats) -> float:
+    return float(abs(after - before).max() / max(before.max(), after.max(), 1e-300))

@@ -1,0 +1,156 @@
+"""The formulas of the scheme, for cells of unit size.
+
+Each takes numbers or arrays alike: 1D runs call them with NumPy arrays, and the 2D kernels compile them.
+Letters a, b, c, … are the means of consecutive cells.
+"""
+
+from typing import Any
+
+import numpy as np
+
+Values = Any  # a float or an array
+
+GHOSTS = 3  # cells beyond each side of a grid
+
+# What a side does. FAR lies beyond the oil; a wall is a FLUX of zero.
+FAR, OPEN, FLUX, VALUE, PERIODIC = range(5)
+
+
+def smaller(a: Values, b: Values) -> Values:
+    return np.minimum(a, b)
+
+
+def larger(a: Values, b: Values) -> Values:
+    return np.maximum(a, b)
+
+
+def pick(condition: Values, a: Values, b: Values) -> Values:
+    return np.where(condition, a, b)
+
+
+def minmod(a: Values, b: Values) -> Values:
+    """Whichever is nearer zero, or zero if their signs differ."""
+    return larger(smaller(a, b), smaller(larger(a, b), 0.0))
+
+
+def _shared_curvature(a: Values, b: Values) -> Values:
+    """The lesser of two curvatures, falling to zero as their ratio reaches four."""
+    low, high = smaller(a, b), larger(a, b)
+    return larger(smaller(low, 4 * low - high), 0.0) + smaller(larger(high, 4 * high - low), 0.0)
+
+
+def upwind_value(a: Values, b: Values, c: Values, d: Values, e: Values, limited: bool) -> Values:
+    """The value on the face between c and d, for a flow from a towards e, to fifth order.
+
+    The limiter is MP5 (Suresh and Huynh 1997), which stops overshoots at fronts but keeps smooth peaks.
+    """
+    far, behind, ahead, beyond = b - a, c - b, d - c, e - d
+    rise = (-2 / 60) * far + (11 / 60) * behind + (24 / 60) * ahead - (3 / 60) * beyond
+    if not limited:
+        return c + rise
+    bend = ahead - behind
+    between = 0.5 * (ahead - _shared_curvature(bend, beyond - ahead))
+    onward = 0.5 * behind + (4 / 3) * _shared_curvature(bend, behind - far)
+    steepest = 2 * behind  # monotone up to a Courant number of 1/3
+    low = smaller(larger(smaller(ahead, between), smaller(steepest, onward)), 0.0)
+    high = larger(smaller(larger(ahead, between), larger(steepest, onward)), 0.0)
+    return c + smaller(larger(rise, low), high)
+
+
+def diffusive_flux(
+    b: Values, c: Values, d: Values, e: Values, k: tuple[Values, ...], limited: bool
+) -> Values:
+    """The flux from c to d, given the diffusivity `k` on the three faces between b and e.
+
+    The fourth-order term corrects the flux and not the gradient, so it stays right across a jump in k.
+    Limited, it never turns the flux uphill.
+    """
+    flux = k[1] * (c - d)
+    correction = (2 * flux - k[0] * (b - c) - k[2] * (d - e)) * (1 / 12)
+    correction = pick(smaller(smaller(k[0], k[2]), k[1]) > 0, correction, 0.0)
+    if limited:
+        correction = smaller(larger(correction, -abs(flux)), abs(flux))
+    return flux + correction
+
+
+def face_flux(cells: tuple[Values, ...], speed: Values, k: tuple[Values, ...], limited: bool) -> Values:
+    """The flux through the face in the middle of six cells."""
+    a, b, c, d, e, f = cells
+    forward = speed > 0
+    carried = upwind_value(
+        pick(forward, a, f),
+        pick(forward, b, e),
+        pick(forward, c, d),
+        pick(forward, d, c),
+        pick(forward, e, b),
+        limited,
+    )
+    return speed * carried + diffusive_flux(b, c, d, e, k, limited)
+
+
+def side_inflow(
+    kind: int, amount: Values, cells: tuple[Values, ...], speed: Values, k: Values, limited: bool
+) -> Values:
+    """The flux in through a side that is not periodic. The six cells and the speed run inwards."""
+    if kind in (FAR, FLUX):
+        return amount
+    _, b, c, d, e, f = cells
+    carried = upwind_value(f, e, d, c, b, limited)
+    leaving = smaller(speed, 0.0) * (larger(carried, 0.0) if limited else carried)
+    if kind == OPEN:
+        return leaving
+    return leaving + larger(speed, 0.0) * amount + k * (c - d)
+
+
+def ghost_cells(kind: int, amount: Values, cells: tuple[Values, ...], limited: bool) -> tuple[Values, ...]:
+    """Three cells beyond a side, going outwards, on a parabola that continues the four within it."""
+    a, b, c, d = cells
+    bend = a - 2 * b + c
+    if kind == VALUE:
+        through_value = 1.5 * (b - 3 * a + 2 * amount)
+        bend = minmod(through_value, 2 * bend) if limited else through_value
+        first = 2 * amount - a + bend / 3
+    elif limited:
+        bend = minmod(bend, 2 * (b - 2 * c + d))
+        first = a + minmod(a - b, 2 * (b - c)) + bend
+    else:
+        first = 2 * a - b + bend
+    second = 2 * first - a + bend
+    return first, second, 2 * second - first + bend
+
+
+def value_within(cells: tuple[Values, ...], x: Values) -> Values:
+    """The value at x, from −½ to ½, in the middle one of seven cells, to seventh order.
+
+    It is kept within the range of the three middle cells, widened where they are smoothly curved: so a
+    peak between cell centres is found, and a front does not ring.
+    """
+    a, b, c, d, e, f, g = cells
+    left, middle, right = b - 2 * c + d, c - 2 * d + e, d - 2 * e + f
+    outer_left, outer_right = a - 2 * b + c, e - 2 * f + g
+    first, third, fourth = 0.5 * (e - c), 0.5 * (right - left), left - 2 * middle + right
+    fifth = 0.5 * (outer_right - outer_left) - 2 * third
+    sixth = outer_left + outer_right - 2 * middle - 4 * fourth
+    xx = x * x
+    even = (
+        middle * (xx / 2 - 1 / 24)
+        + fourth * ((xx / 24 - 1 / 16) * xx + 3 / 640)
+        + sixth * (((xx / 720 - 5 / 576) * xx + 37 / 3840) * xx - 5 / 7168)
+    )
+    odd = first + third * (xx / 6 - 5 / 24) + fifth * ((xx / 120 - 1 / 18) * xx + 259 / 5760)
+    room = minmod(middle, minmod(left, right)) / 4
+    low = smaller(smaller(c, e), d) - larger(room, 0.0)
+    high = larger(larger(c, e), d) - smaller(room, 0.0)
+    return smaller(larger(d + even + x * odd, low), high)
+
+
+COMPILABLE = (
+    minmod,
+    _shared_curvature,
+    upwind_value,
+    diffusive_flux,
+    face_flux,
+    side_inflow,
+    ghost_cells,
+    value_within,
+)
