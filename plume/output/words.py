@@ -144,12 +144,12 @@ def _final_line(result: Result) -> str:
 def _budget_lines(result: Result) -> Iterator[str]:
     mass = asdict(result.mass)
     noise = _TRACE * max(map(abs, mass.values()))
-    parts = [
-        f"{amount_text(abs(mass[name]), 'kg')} {'carried in' if mass[name] < 0 else words}"
-        for name, words in MASS_WORDS.items()
-        if abs(mass[name]) > noise
+    sources = {"released": mass["released"], "carried into the box": -mass["outflow"]}
+    came = [f"{amount_text(kg, 'kg')} {words}" for words, kg in sources.items() if kg > noise]
+    went = [
+        f"{amount_text(mass[name], 'kg')} {words}" for name, words in MASS_WORDS.items() if mass[name] > noise
     ]
-    yield f"Of {amount_text(result.mass.released, 'kg')} released: {', '.join(parts) or 'none afloat'}."
+    yield f"Of {' and '.join(came)}: {', '.join(went)}." if came else "No oil has been released."
     if result.stranding is not None and (first := result.stranding.first_time) is not None:
         date = f" ({date})" if (date := date_text(result, first)) else ""
         yield (

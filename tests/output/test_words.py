@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 from plume.output.words import answer, spans_text
+from plume.records import Budget
 from tests.output.gaussians import barren, coastal, patch, tanker
 
 
@@ -54,6 +55,13 @@ def test_daylight_and_stranding_are_told():
         "Oil first comes ashore after 19 h 43 min (2026-06-22 17:43 UTC), "
         "and lies around 47.5715°N 5.6676°W.",
     ]
+
+
+def test_oil_that_flows_in_counts_as_a_source():
+    result = replace(
+        tanker(), mass=Budget(1000, afloat=1250, outflow=-250, stranded=0, evaporated=0, decayed=0)
+    )
+    assert answer(result)[-1] == "Of 1 t released and 250 kg carried into the box: 1.25 t afloat."
 
 
 def test_many_spans_are_counted():

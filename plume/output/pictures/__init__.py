@@ -39,8 +39,9 @@ def chapters(result: Result) -> dict[str, list[Row]]:
     if len(result.series.centroid) == 1:
         slick = [side_by_side(3.5, lambda axes, _: profiles.draw(axes, result, snapshots))]
     else:
-        slick = [(3.1, lambda figure: maps.close_ups(figure, result, snapshots))]
-        if maps.needs_course(result):
+        height = maps.close_ups_height(result, snapshots, WIDTH)
+        slick = [(height, lambda figure: maps.close_ups(figure, result, snapshots))]
+        if maps.needs_course(result, snapshots):
             height = maps.course_height(result, snapshots, WIDTH)
             slick.insert(0, (height, lambda figure: maps.course(figure.subplots(), result, snapshots)))
     fate = [

@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from plume.output.destination import MARK, replacing_ours
-from plume.output.pictures import curves, maps, profiles
+from plume.output.pictures import curves, layers, maps, profiles
 from plume.output.pictures.chart import Chart, widened
 from plume.output.pictures.snapshots import Snapshot, take_snapshots, with_oil
 from plume.output.style import INK, MUTED, drawing, new_figure, time_unit
@@ -62,7 +62,7 @@ def _profile_scene(result: Result, snapshots: list[Snapshot]) -> Scene:
 
 
 def _map_scene(result: Result, snapshots: list[Snapshot]) -> Scene:
-    scale = maps.oil_scale(result, snapshots)
+    scale = layers.oil_scale(result, snapshots)
     domain, course = maps.domain_box(result), maps.course_box(result, snapshots)
     size = np.max([np.ptp(snapshot.box, axis=1) for snapshot in with_oil(snapshots)], axis=0)
     # A slick that drifts many times its own size would be a dot on a fixed map, so the view goes with it.
@@ -72,10 +72,10 @@ def _map_scene(result: Result, snapshots: list[Snapshot]) -> Scene:
         around = snapshot.box.mean(axis=1, keepdims=True) + np.outer(size, [-0.5, 0.5])
         view = widened(around if following else course, 0.85) if domain is None else maps.fitted(domain)
         chart = Chart(axes, result, view, f"After {snapshot.label}")
-        maps.paint(chart, result, snapshot, scale)
-        maps.draw_outlines(chart, snapshot)
-        maps.draw_track(chart, result, snapshot.frame.time)
-        maps.draw_probes(chart, result)
-        maps.colour_bar(axes, result, scale)
+        layers.paint(chart, result, snapshot, scale)
+        layers.draw_outlines(chart, snapshot)
+        layers.draw_track(chart, result, snapshot.frame.time)
+        layers.draw_probes(chart, result)
+        layers.colour_bar(result, scale, axes.figure, cax=axes.inset_axes((1.06, 0.0, 0.055, 1.0)))
 
     return scene

@@ -24,6 +24,7 @@ def time_axis(axes: Axes, result: Result, title: str, y: str = "", until: float 
     size, symbol = time_unit(until)
     date = date_text(result, 0.0)
     dress(axes, title, f"Time{f' from {date}' if date else ''} ({symbol})", y)
+    axes.locator_params("x", steps=[1, 2, 5, 10])
     axes.set_xlim(0, 1.02 * until / size)
     return size
 
@@ -61,7 +62,10 @@ def threshold_lines(axes: Axes, result: Result, *, labelled: bool = True) -> lis
     thresholds = {name: result.sensors[name].threshold for name in drawn_sensors(result)}
     for index, (name, threshold) in enumerate(thresholds.items()):
         label = f"{literal(name, 24)} threshold, {amount_text(threshold, 'kg/m²')}" if labelled else None
-        axes.axhline(threshold, color=colour(index), linestyle="--", linewidth=1.1, label=label)
+        # Sensors with the same threshold take turns along one dashed line.
+        sharing = [other for other in thresholds if thresholds[other] == threshold]
+        dashes = (-6 * sharing.index(name), (4, 6 * len(sharing) - 4))
+        axes.axhline(threshold, color=colour(index), linestyle=dashes, linewidth=1.1, label=label)
     return list(thresholds.values())
 
 
@@ -75,7 +79,7 @@ def peak(axes: Axes, result: Result) -> None:
     for index, name in enumerate(drawn_sensors(result)):
         sensor = result.sensors[name]
         if pixel := sensor_settings(result, name).get("resolution"):
-            label = f"peak over {amount_text(pixel, 'm')}"
+            label = f"peak over a {amount_text(pixel, 'm')} pixel"
             axes.plot(time, series.sensor_peak[index], linewidth=1.2, label=label, color=colour(index))
         crossings = [end / size for span in sensor.intervals for end in span if end]
         heights = np.full(len(crossings), sensor.threshold)
@@ -86,7 +90,9 @@ def peak(axes: Axes, result: Result) -> None:
         axes.plot([], [], "--o" if crossings else "--", linewidth=1.1, label=label, color=colour(index))
     if any(sensor_settings(result, name).get("daylight") for name in drawn_sensors(result)):
         shade_nights(axes, result, size)
-    concentration_axis(axes, np.append(series.peak, series.sensor_peak.max(axis=1)), thresholds)
+    # A leak rises from nothing, which should not stretch the scale.
+    shown = [series.peak[0], *series.peak[series.peak.argmax() :], *series.sensor_peak.max(axis=1)]
+    concentration_axis(axes, shown, thresholds)
     add_legend(axes)
 
 

@@ -1,5 +1,6 @@
 """When each sensor could see the slick, when it can look, and when it is night."""
 
+import math
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -90,4 +91,7 @@ def _horizon(result: Result) -> float:
 
 def _passes(result: Result, name: str) -> list[float]:
     dates = sensor_settings(result, name).get("passes", ())
-    return [(datetime.fromisoformat(date) - result.start).total_seconds() for date in dates if result.start]
+    times = [(datetime.fromisoformat(date) - result.start).total_seconds() for date in dates if result.start]
+    # Passes are judged only up to the first usable one after the run.
+    judged = min((end for _, end in result.looks.get(name, ()) if end > result.end_time), default=math.inf)
+    return [time for time in times if 0 <= time <= judged + 1]
