@@ -1,0 +1,84 @@
+"""One stage of the 2D scheme on a large grid, against the speed at which memory can be copied."""
+
+import hashlib
+import math
+
+import numpy as np
+
+from validation.benchmarks import eddy
+from validation.benchmarks.bench import Bench
+from validation.benchmarks.exact import Floats
+from validation.benchmarks.timing import Measurement, best_of
+
+CELLS = 2048
+FIELDS = ("smooth", "mostly zero")
+
+_REPEATS = 30
+
+
+def benchmark(bench: Bench) -> None:
+    """The advection-diffusion kernel with its limiter on 2048², beside a copy of the array."""
+    copy = bench.run("`np.copyto`", by_copying, CELLS)
+    for name in FIELDS:
+        one, two = (
+            bench.run(
+                f"plume, {name}, {label}", by_plume, name, CELLS, against=copy, warm=True, threads=count
+            )
+            for count, label in ((1, "one thread"), (2, "two threads"))
+        )
+        digests = [run.details.get("digest") for run in (one, two)]
+        differ = math.nan if None in digests else float(digests[0] != digests[1])
+        bench.at_least(f"{name}: share of the copy rate, on one thread", copy.seconds / one.seconds, 1 / 8)
+        bench.at_least(f"{name}: times faster on two threads", one.seconds / two.seconds, 1.6)
+        bench.at_most(f"{name}: results that differ in any bit on two threads", differ, 0)
+    bench.note(
+        "One Euler stage of the eddy is timed, with advection, diffusion and the limiter. The mostly zero "
+        "field is a narrow Gaussian whose tails fall through the subnormal numbers."
+    )
+
+
+def field(name: str, cells: int) -> Floats:
+    x = np.linspace(-1.0, 1.0, cells)
+    if name == "smooth":
+        return 2 + np.outer(np.sin(7 * x), np.cos(5 * x))
+    return np.exp(-np.add.outer((x - 0.3) ** 2, x**2) / (2 * 0.01**2))
+
+
+def by_copying(cells: int) -> Measurement:
+    source = field("smooth", cells)
+    target = np.empty_like(source)
+    _, seconds, _ = best_of(lambda: np.copyto(target, source), repeats=_REPEATS)
+    return Measurement(seconds, setting=_rate_text(cells, seconds))
+
+
+def by_plume(name: str, cells: int) -> Measurement:
+    from plume.solver.coefficients import Coefficients, faces_at, largest
+    from plume.solver.grid import Grid
+    from plume.solver.medium import Medium
+    from plume.solver.operator import Operator
+    from plume.solver.sides import Sides
+    from plume.solver.stencils import OPEN
+
+    grid = Grid.box([(-eddy.HALF_SIDE, eddy.HALF_SIDE)] * 2, (cells, cells))
+    medium = Medium(
+        drift=lambda time: np.zeros(2),
+        gradient=np.array([[0.0, -eddy.SPIN], [eddy.SPIN, 0.0]]),
+        tensor=lambda time: eddy.K * np.eye(2),
+    )
+    sides = Sides(np.full((2, 2), OPEN), np.zeros((2, 2)))
+    faces = faces_at(grid, np.zeros_like(grid.place), 0.0, medium, sides, None)
+    operator = Operator(grid.counts, Coefficients([faces]), sides, None, None, lambda share: 1.0)
+    speed, k = largest(faces, grid.counts)
+    step = 0.5 / (speed + 3 * k)
+    old = operator.pack(field(name, cells))
+    new = np.zeros_like(old)
+
+    _, seconds, compiling = best_of(
+        lambda: operator.euler(old, new, 0.0, step, limited=True), compiles=True, repeats=_REPEATS
+    )
+    details = {"digest": hashlib.sha256(new.data).hexdigest()}
+    return Measurement(seconds, compiling, setting=_rate_text(cells, seconds), details=details)
+
+
+def _rate_text(cells: int, seconds: float) -> str:
+    return f"{cells**2 / seconds / 1e6:,.0f} million cells a second"

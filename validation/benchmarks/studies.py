@@ -1,0 +1,48 @@
+"""A study on two workers beside the same study on one."""
+
+import math
+import os
+
+from validation.benchmarks import eddy
+from validation.benchmarks.bench import CASES, Bench
+from validation.benchmarks.contestant import children_peak_memory
+from validation.benchmarks.timing import Measurement, best_of
+
+STUDIES = {"tankers": 1000, "eddies": 24}  # the members of each
+
+_EDDY_CELLS = 320  # enough for a solve on its own to use two threads
+
+
+def benchmark(bench: Bench) -> None:
+    """Studies on two workers and on one."""
+    for name, members in STUDIES.items():
+        label = f"plume, {members:,} {name}"
+        one = bench.run(f"{label}, one worker", run_study, name, members, 1, warm=True)
+        two = bench.run(f"{label}, two workers", run_study, name, members, 2, against=one, warm=True)
+        bench.at_least(f"{name}: times faster on two workers", one.seconds / two.seconds, 1.7)
+        bench.at_most(f"{name}: cores kept busy by one worker", one.details.get("cores", math.nan), 1.1)
+    bench.note(
+        "`run_study` is timed once, with the start of its workers; the memory is that of the largest. A "
+        "worker that kept more than one core busy when alone would oversubscribe the cores among others."
+    )
+
+
+def run_study(name: str, members: int, workers: int) -> Measurement:
+    import plume
+
+    if name == "tankers":
+        case = plume.load_case(CASES / "sunrise_odds.toml", {"study.random.members": members})
+    else:
+        sweep = {"release.0.mass": {"start": 1, "stop": 2, "count": members}}
+        case = plume.Case(**eddy.case_keys(_EDDY_CELLS, eddy.PERIOD / 4), study={"sweep": sweep})
+    run = plume.run_study  # imported here, outside the timing
+    before = os.times()
+    study, seconds, _ = best_of(lambda: run(case, workers=workers), repeats=1)
+    after = os.times()
+    solved = sum("summary" in member for member in study.members)
+    if solved != members:
+        raise RuntimeError(f"only {solved} of {members} members were solved")
+    busy = after.children_user + after.children_system - before.children_user - before.children_system
+    if busy == 0:
+        raise RuntimeError("the workers' processor time was not counted")
+    return Measurement(seconds, memory=children_peak_memory(), details={"cores": busy / seconds})
