@@ -10,7 +10,7 @@ from plume.result import Result
 
 
 def to_dataset(result: Result) -> xarray.Dataset:
-    """The variables of the result's file, all in memory, with times left as seconds from the start."""
+    """The variables of the result's file, in memory, with times in seconds and observers indexed by name."""
     variables = layout.whole_variables(result)
     stacks = {}
     for index, frame in enumerate(result.frames):
@@ -23,6 +23,5 @@ def to_dataset(result: Result) -> xarray.Dataset:
         name: (variable.dimensions, variable.values, variable.attributes)
         for name, variable in variables.items()
     }
-    return xarray.decode_cf(
-        xarray.Dataset(contents, attrs=layout.attributes(result)), decode_times=False
-    ).load()
+    dataset = xarray.decode_cf(xarray.Dataset(contents, attrs=layout.attributes(result)), decode_times=False)
+    return dataset.load().assign_coords(sensor=dataset.sensor_name, probe=dataset.probe_name)

@@ -138,7 +138,7 @@ def check_replaceable(path: Path, kind: Kind) -> None:
     except CaseError:
         raise not_ours(path, "a readable plume result") from None
     if found != kind:
-        raise not_ours(path, f"the result of a {kind} but of a {found}")
+        raise CaseError(f"holds a {found}, not a {kind}, so it is left alone; use another name", file=path)
 
 
 @contextmanager

@@ -104,17 +104,20 @@ def _series(result: Result) -> Variables:
 
 
 def _observers(result: Result) -> Variables:
-    series, by_sensor = result.series, ("sensor", "time")
+    def per(observer: str, values: Floats, units: str, meaning: str) -> Variable:
+        dimensions = (observer, "time")[: values.ndim]
+        return Variable(dimensions, values, units, meaning, {"coordinates": f"{observer}_name"})
+
+    series = result.series
     thresholds = np.array([sensor.threshold for sensor in result.sensors.values()], float)
+    # CF keeps a dimension's own name for numbers, so the labels go under another.
     return {
-        "sensor": Variable(("sensor",), np.array(list(result.sensors), str), "1", "name of the sensor"),
-        "threshold": Variable(("sensor",), thresholds, CONCENTRATION, "threshold of the sensor"),
-        "sensor_peak": Variable(by_sensor, series.sensor_peak, CONCENTRATION, "peak over the sensor's pixel"),
-        "detectable_area": Variable(by_sensor, series.detectable_area, "m2", "area above the threshold"),
-        "probe": Variable(("probe",), np.array(list(result.probes), str), "1", "name of the probe"),
-        "probe_concentration": Variable(
-            ("probe", "time"), series.probe_concentration, CONCENTRATION, "mass of oil per area at the probe"
-        ),
+        "sensor_name": Variable(("sensor",), np.array(list(result.sensors), str), "1", "name of the sensor"),
+        "threshold": per("sensor", thresholds, CONCENTRATION, "threshold of the sensor"),
+        "sensor_peak": per("sensor", series.sensor_peak, CONCENTRATION, "peak over the sensor's pixel"),
+        "detectable_area": per("sensor", series.detectable_area, "m2", "area above the threshold"),
+        "probe_name": Variable(("probe",), np.array(list(result.probes), str), "1", "name of the probe"),
+        "probe_concentration": per("probe", series.probe_concentration, CONCENTRATION, "oil at the probe"),
     }
 
 

@@ -24,7 +24,7 @@ def write_csv(result: Result, path: Path) -> None:
         if variable.dimensions == ("time",):
             columns[f"{name} [{unit}]"] = values
         elif variable.dimensions[1:] == ("time",):
-            for observer, row in zip(variables[variable.dimensions[0]].values, values, strict=True):
+            for observer, row in zip(variables[f"{variable.dimensions[0]}_name"].values, values, strict=True):
                 columns[f"{name}: {observer} [{unit}]"] = row
     if result.start is not None:
         columns["date [UTC]"] = [_date(result.start, time) for time in result.series.time]

@@ -36,6 +36,14 @@ def test_the_crossing_is_marked_on_the_threshold():
     assert "optical, 0.2 kg/m²: lost after 5 h 30 min 44 s" in axes.get_legend_handles_labels()[1]
 
 
+def test_profiles_of_a_drifting_slick_share_their_centroid():
+    result = tanker()
+    drifting = replace(result, frames=[replace(frame, x=frame.x + frame.time) for frame in result.frames])
+    axes = panels(drifting)["Across the slick"]
+    assert axes.get_xlabel() == "x from the drifting centroid (m)"
+    assert axes.lines[-1].get_xdata() == pytest.approx(result.frames[-1].x)
+
+
 def test_a_close_up_draws_the_contour_at_its_analytic_radius():
     (contour,) = panels(patch(cells=200))["After 11 h 07 min"].lines
     radius = np.sqrt(2 * 80025 * np.log(1e4 / (2 * np.pi * 80025 * 0.01)))

@@ -55,7 +55,13 @@ def test_saving_an_opened_result_gives_the_same_file(result, path):
 
 def test_to_xarray_is_what_xarray_reads_from_the_file(result, path):
     result.save(path)
-    xarray.testing.assert_identical(result.to_xarray(), xarray.load_dataset(path, decode_times=False))
+    unindexed = result.to_xarray().drop_vars(["sensor", "probe"])
+    xarray.testing.assert_identical(unindexed, xarray.load_dataset(path, decode_times=False))
+
+
+def test_to_xarray_selects_by_name_and_second():
+    area = coastal("radar").to_xarray().detectable_area.sel(sensor="radar", time=20000)
+    assert area == pytest.approx(2 * np.pi * 40025 * np.log(1e4 / (2 * np.pi * 40025 * 0.01)))
 
 
 def test_h5py_alone_finds_the_documented_layout(path):
@@ -64,7 +70,7 @@ def test_h5py_alone_finds_the_documented_layout(path):
         assert file.attrs["format_version"] == 1
         assert file.attrs["title"] == json.loads(file.attrs["case"])["title"] == AWKWARD
         assert json.loads(file.attrs["summary"])["sensors"][AWKWARD]["vanishes_at"] == pytest.approx(79564.97)
-        assert list(file["sensor"].asstr()) == [AWKWARD]
+        assert list(file["sensor_name"].asstr()) == [AWKWARD]
         assert all(isinstance(dataset, h5py.Dataset) and dataset.attrs["units"] for dataset in file.values())
         x, y, oil = file["x"][-1], file["y"][-1], file["concentration"][-1]
     assert oil.sum() * (x[1] - x[0]) * (y[1] - y[0]) == pytest.approx(1e4, rel=1e-5)

@@ -53,7 +53,7 @@ def _images(result: Result, snapshots: list[Snapshot], progress: Progress) -> It
 
 def _profile_scene(result: Result, snapshots: list[Snapshot]) -> Scene:
     def scene(axes: Axes, snapshot: Snapshot) -> None:
-        x, oil = snapshot.frame.x / profiles.prepare(axes, result, snapshots), snapshot.frame.concentration
+        x, oil = profiles.prepare(axes, result, snapshots)(snapshot), snapshot.frame.concentration
         axes.fill_between(x, oil, facecolor="#e8a04c", alpha=0.5)
         axes.plot(x, oil, color=INK)
         axes.set_title(f"After {snapshot.label}", loc="left", fontsize=10.5, color=INK)
