@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 Destination = Annotated[
     Path | None,
-    typer.Option("-o", "--output", metavar="FILE.h5", help="The study's file.  [default: results/CASE.h5]"),
+    typer.Option("-o", "--output", metavar="FILE.h5", help="The result.  [default: results/CASE_study.h5]"),
 ]
 Workers = Annotated[
     int | None, typer.Option("--workers", metavar="N", help="Local processes.  [default: one a core]")
@@ -45,7 +45,7 @@ def study(
         from plume.study.runner import Plan, conduct
 
         case = load_case(case_file, parse_settings(settings or ()))
-        output = output or common.default_output(case_file, ".h5")
+        output = output or common.default_output(case_file, "_study.h5")
         with blaming(file=case_file):
             plan = Plan.of(case, case_file)
         check_destination(output, "study")

@@ -27,7 +27,7 @@ _NAMES = {
     kinds.MASS: "mass",
     kinds.MASS_RATE: "rate",
     kinds.MASS_PER_AREA: "threshold value",
-    kinds.TIME: "time duration period half_life every",
+    kinds.TIME: "time age duration period half_life every",
     kinds.SPEED: "velocity amplitude speed friction_velocity wind",
     kinds.PER_TIME: "gradient",
     kinds.DIFFUSIVITY: "molecular turbulent",

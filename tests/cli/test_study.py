@@ -57,7 +57,7 @@ def test_the_threshold_that_would_catch_the_night_discharge(command, cases, tmp_
     assert done.returncode == 0, done.stderr
     summary = json.loads(done.stdout)
     assert summary["limit"] == pytest.approx(0.1835, rel=3e-3)
-    assert summary == open_study(tmp_path / "results/sunrise_limit.h5").summary()
+    assert summary == open_study(tmp_path / "results/sunrise_limit_study.h5").summary()
     assert sorted(path.suffix for path in (tmp_path / "results").iterdir()) == [".h5", ".png"]
 
 

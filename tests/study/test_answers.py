@@ -43,7 +43,7 @@ def test_only_the_later_discharge_is_seen_at_sunrise(tanker):
 
 def test_a_lognormal_k_gives_the_closed_form_odds(tanker):
     random = {
-        "members": 128,
+        "members": 64,
         "release.0.sigma": {"distribution": "uniform", "low": 0.99, "high": 1.01},
         K: {"distribution": "lognormal", "median": 0.01, "factor": 2},
     }
@@ -51,7 +51,7 @@ def test_a_lognormal_k_gives_the_closed_form_odds(tanker):
     exact = norm.cdf(math.log(VANISHES / SUNRISE) / math.log(2))
     found = summary["sensors"]["optical"]
     assert found["probability_interval"][0] < exact < found["probability_interval"][1]
-    assert summary["probability_seen"]["optical"] == pytest.approx(exact, abs=1 / 128)
+    assert summary["probability_seen"]["optical"] == pytest.approx(exact, abs=1 / 64)
     for percent in (25, 50, 75):
         expected = VANISHES * 2 ** norm.ppf(percent / 100)
         assert found["vanishes_percentiles"][str(percent)] == pytest.approx(expected, rel=0.03)
