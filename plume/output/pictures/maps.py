@@ -82,18 +82,24 @@ def _close_up_shape(result: Result) -> tuple[float, int]:
     return height / width, 1 if height < 0.2 * width else 2 if height < 0.6 * width else _CLOSE_UPS
 
 
+def _worth_a_close_up(result: Result, snapshots: list[Snapshot]) -> list[Snapshot]:
+    faintest = layers.oil_scale(result, snapshots).vmin or 0.0
+    visible = [snapshot for snapshot in snapshots if snapshot.peak > faintest] or snapshots[-1:]
+    return [visible[index] for index in spread_over(len(visible), _CLOSE_UPS)]
+
+
 def close_ups_height(result: Result, snapshots: list[Snapshot], width: float) -> float:
     """The height in inches of `close_ups` that fill `width`."""
     shape, columns = _close_up_shape(result)
-    rows = math.ceil(min(_CLOSE_UPS, len(with_oil(snapshots))) / columns)
+    rows = math.ceil(len(_worth_a_close_up(result, snapshots)) / columns)
     return 0.3 + rows * (0.8 + shape * ((width - 1.0) / columns - 0.6))
 
 
 def close_ups(figure: FigureBase, result: Result, snapshots: list[Snapshot]) -> None:
     """Maps of the concentration at a few times, on one colour scale."""
-    box, oiled = domain_box(result), with_oil(snapshots)
-    shown = [oiled[index] for index in spread_over(len(oiled), _CLOSE_UPS)]
-    scale, columns = layers.oil_scale(result, oiled), min(len(shown), _close_up_shape(result)[1])
+    box, scale = domain_box(result), layers.oil_scale(result, snapshots)
+    shown = _worth_a_close_up(result, snapshots)
+    columns = min(len(shown), _close_up_shape(result)[1])
     for index, snapshot in enumerate(shown):
         axes = figure.add_subplot(math.ceil(len(shown) / columns), columns, index + 1)
         view = widened(snapshot.box, 1.0) if box is None else fitted(box)
