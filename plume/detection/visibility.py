@@ -167,7 +167,7 @@ def _obstacles(sensor: Sensor, above: list[Span], windows: Windows, conditions: 
             obstacles.append(
                 f"the wind of {conditions.wind_speed(0.0):.4g} m/s is outside {_wind_window(sensor)}"
             )
-        else:
+        elif len(windows) > 1 or all(end < above[-1][1] for _, end in windows["wind"]):  # no mere wait
             obstacles.append(f"the wind is outside {_wind_window(sensor)} {when} the slick is detectable")
     return obstacles
 

@@ -13,7 +13,7 @@ from plume.output.tables import write_table
 from plume.phrases import amount_text, duration_text
 from plume.records import Budget
 from plume.study.result import StudyResult
-from plume.study.words import member_row, members_text, percent_text
+from plume.study.words import member_rows, members_text, percent_text
 
 if TYPE_CHECKING:
     from plume.output.page import Section
@@ -168,6 +168,6 @@ def _members(study: StudyResult) -> "Section":
     from plume.output.page import Section
 
     listed = enumerate(islice(study.members, MAX_LISTED))
-    rows = [[str(index), *member_row(member, study.units)] for index, member in listed]
+    rows = [row for index, member in listed for row in member_rows(member, study.units, str(index))]
     more = f"The first {MAX_LISTED}; plume export writes them all." if len(study.members) > MAX_LISTED else ""
     return Section("Members", more, header=["Member", *study.units, "Outcome"], rows=rows)

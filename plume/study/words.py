@@ -55,28 +55,30 @@ def members_text(count: int) -> str:
 
 
 def member_table(members: Sequence[Member], units: Mapping[str, str]) -> list[str]:
-    """A line for each member in aligned columns, if they are few enough to read."""
+    """The members in aligned columns, if they are few enough to read."""
     if not 0 < len(members) <= _MAX_PRINTED:
         return []
-    rows = [[*units, "outcome"], *(member_row(member, units) for member in members)]
+    rows = [[*units, "outcome"], *(row for member in members for row in member_rows(member, units))]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def member_row(member: Member, units: Mapping[str, str]) -> list[str]:
-    """A member's values, and how it ended."""
-    return [*(value_text(member["values"][key], unit) for key, unit in units.items()), _outcome(member)]
+def member_rows(member: Member, units: Mapping[str, str], *lead: str) -> list[list[str]]:
+    """A row for each sensor's outcome. The first begins with `lead` and the member's values."""
+    values = [*lead, *(value_text(member["values"][key], unit) for key, unit in units.items())]
+    first, *rest = _outcomes(member)
+    return [[*values, first], *([*[""] * len(values), outcome] for outcome in rest)]
 
 
-def _outcome(member: Member) -> str:
+def _outcomes(member: Member) -> list[str]:
     if "summary" not in member:
-        return f"failed: {member['error']}"
+        return [f"failed: {member['error']}"]
     sensors = member["summary"]["sensors"]
     outcomes = [
         f"{f'{name}: ' if len(sensors) > 1 else ''}{_lifetime(sensor)}{sensor['verdict']}"
         for name, sensor in sensors.items()
     ]
-    return " | ".join(outcomes) or f"final peak {amount_text(member['summary']['final']['peak'], 'kg/m²')}"
+    return outcomes or [f"final peak {amount_text(member['summary']['final']['peak'], 'kg/m²')}"]
 
 
 def _lifetime(sensor: Mapping[str, Any]) -> str:

@@ -77,7 +77,10 @@ def test_a_wind_that_reverses_passes_through_the_window_between_two_records():
 def test_a_gale_that_outlasts_the_slick():
     easing = conditions(wind=lambda time: 20 - time / HOUR, times=[0, 15 * HOUR])
     verdict = sighting(easing, [(0.0, 4 * HOUR)], 4 * HOUR, wind=[2, 10]).verdict
-    assert verdict.endswith("gone 6 h before the wind comes within 2 to 10 m/s")
+    assert verdict == "not seen: gone 6 h before the wind comes within 2 to 10 m/s"
+    lasting = conditions(wind=lambda time: 20.0, times=[0, 15 * HOUR])
+    verdict = sighting(lasting, wind=[2, 10]).verdict
+    assert verdict == "not seen: the wind is outside 2 to 10 m/s while the slick is detectable"
 
 
 @pytest.mark.parametrize(

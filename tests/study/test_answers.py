@@ -8,6 +8,7 @@ from scipy.stats import norm
 
 from plume import CaseError
 from plume.study import run_study
+from plume.study.words import member_table
 
 pytestmark = pytest.mark.usefixtures("solved")
 
@@ -31,6 +32,15 @@ def test_coarser_pixels_lose_the_slick_sooner(tanker):
     fine, coarse = optical(run_study(tanker(sweep={"sensor.0.resolution": ["30 m", "60 m"]})))
     assert fine["vanishes_at"] == pytest.approx(15832.51, rel=1e-3)
     assert "never detectable" in coarse["verdict"]
+
+
+def test_the_printed_table_has_a_line_for_each_sensor(tanker):
+    study = run_study(tanker({"sensor.1": {"name": "coarse", "threshold": 9}}, sweep={K: [1]}))
+    assert member_table(study.members, study.units) == [
+        "diffusivity.turbulent  outcome",
+        "1 m²/s                 optical: vanishes after 3 min 18 s; seen from the start",
+        " " * 23 + "coarse: not seen: never detectable, as the slick stays below the threshold",
+    ]
 
 
 def test_only_the_later_discharge_is_seen_at_sunrise(tanker):
