@@ -50,7 +50,7 @@ def _group_area(slick: Slick, members: Mask, threshold: float, pixel: float, sum
     grid, alone = slick.grid(piece), len(pieces) == len(slick)
     low, high = _extent(slick, members, grid, threshold, pixel)
     top = grid.inverse @ (summit - grid.corner)
-    rough = len(slick) > 16
+    rough = slick.is_ribbon
     for zoom in range(_MOST_ZOOMS):
         counts = _lattice_counts(high - low, pixel, rough, coast=slick.land is not None)
         nodes = [np.linspace(a, b, n + 1) for a, b, n in zip(low, high, counts, strict=True)]
@@ -102,7 +102,7 @@ def _weighted_cells_above(values: Floats, threshold: float, weights: Floats) -> 
     if values.ndim == 1:
         low, high = np.minimum(values[:-1], values[1:]), np.maximum(values[:-1], values[1:])
         above = ((high - threshold) / (high - low + 1e-30 * threshold)).clip(0.0, 1.0)
-        return float(above @ (weights[:-1] + weights[1:]) / 2)
+        return float((above * (weights[:-1] + weights[1:])).sum() / 2)
     # A slick's edge falls off exponentially, so its logarithm is what interpolates well.
     excess = np.log(np.maximum(values / threshold, 1e-3))
     here, after = slice(None, -1), slice(1, None)
@@ -116,5 +116,5 @@ def _weighted_cells_above(values: Floats, threshold: float, weights: Floats) -> 
         odd, other = np.where(b > 0, a, c), np.where(b > 0, c, a)
         tip = odd**2 / ((odd - other) * (odd - b))
         above[cut] = np.where(b > 0, 1 - tip, tip)
-        total += np.vdot(above, sum(weights[corner] for corner in triangle)) / 6
+        total += (above * sum(weights[corner] for corner in triangle)).sum() / 6
     return float(total)

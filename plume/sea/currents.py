@@ -111,6 +111,11 @@ class Currents:
         return np.unique(np.concatenate([np.empty(0), *(source.forcing.times for source in self.sources)]))
 
     @property
+    def spacing(self) -> float | None:
+        """The grid size of the finest file."""
+        return min((source.forcing.spacing or 0.0 for source in self.gridded), default=None)
+
+    @property
     def is_steady(self) -> bool:
         return self._tide is None and self.function is None and not len(self.breaks)
 

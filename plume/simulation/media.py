@@ -30,7 +30,7 @@ class Media:
             gradient=currents.gradient,
             tensor=lambda time: self._tensor,
             flow=None if currents.is_linear else currents.flow,
-            flow_points=1 if currents.function is None else 2,
+            flow_spacing=None if currents.function else currents.spacing,
             steady=currents.is_steady and not callable(turbulent),
             breaks=currents.breaks,
             longest_step=currents.longest_step,
@@ -105,7 +105,7 @@ def _turbulence(scenario: Scenario, water: Medium) -> tuple[Floats, Varying | No
 
 
 def _smagorinsky(closure: Closure, scenario: Scenario, water: Medium) -> tuple[Floats, Varying | None]:
-    spacing = min((source.forcing.spacing or 0.0 for source in scenario.currents.gridded), default=0.0)
+    spacing = scenario.currents.spacing or 0.0
     length = closure.length or (closure.constant or closures.SMAGORINSKY_CONSTANT) * spacing
     if not length:
         raise CaseError("is required, as no gridded file sets the scale", "diffusivity.turbulent.length")

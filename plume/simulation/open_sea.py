@@ -20,7 +20,8 @@ from plume.solver.state import State
 from plume.solver.trajectory import Trajectory
 from plume.solver.transport import Transport
 
-_MOST_PUFFS_PER_RESOLUTION = 4
+_TURNING_TIME = 6 * 3600.0  # in which a real current may reverse; it gets `resolution` puffs
+_MOST_PUFFS = 12  # times the resolution
 
 
 class OpenSea:
@@ -72,13 +73,11 @@ class OpenSea:
 
         count = 1
         if not (still or (water.steady and not spill.moves) or last == spill.start):
-            per_resolution = (
-                (last - spill.start) / period / 3 if water.flow is None and not water.land else math.inf
+            scale = min(3 * water.longest_step, _TURNING_TIME)
+            least = 1 if water.flow is None or water.flow_spacing else 2  # a function may turn at any pace
+            count = 1 + math.ceil(
+                self._resolution * np.clip((last - spill.start) / scale, least, _MOST_PUFFS)
             )
-            per_resolution = min(
-                max(per_resolution, 1), _MOST_PUFFS_PER_RESOLUTION * max(1, (last - spill.start) / 864e2)
-            )
-            count = 1 + math.ceil(self._resolution * per_resolution)
         puffs = [puff(born) for born in np.linspace(spill.start, last, count).tolist()]
 
         shift = None

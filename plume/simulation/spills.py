@@ -15,9 +15,9 @@ from plume.case.spill import Initial, Release
 from plume.errors import CaseError, blaming
 from plume.sea.projection import Projection
 from plume.simulation.functions import UserFunction
-from plume.solver.coefficients import gauss_points
 from plume.solver.footprints import Footprint
 from plume.solver.grid import Grid
+from plume.solver.quadrature import gauss_points
 
 
 @dataclass(frozen=True, eq=False)

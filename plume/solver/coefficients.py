@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from plume.arrays import Floats
+from plume.solver.face_flow import FaceFlow
 from plume.solver.grid import Grid
-from plume.solver.medium import Medium, Varying
+from plume.solver.medium import Medium
 from plume.solver.sides import Sides
 
 if TYPE_CHECKING:
@@ -22,24 +22,24 @@ if TYPE_CHECKING:
 Faces = tuple[Floats, ...]
 
 
-@cache
-def gauss_points(count: int) -> tuple[Floats, Floats]:
-    """Gauss-Legendre nodes and weights on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    return (nodes + 1) / 2, weights / 2
-
-
 def faces_at(
-    grid: Grid, rate: Floats, time: float, medium: Medium, sides: Sides, shore: "Shore | None"
+    grid: Grid,
+    rate: Floats,
+    time: float,
+    medium: Medium,
+    sides: Sides,
+    shore: "Shore | None",
+    flow: FaceFlow | None = None,
 ) -> Faces:
-    """The coefficients on a grid whose place changes at `rate`."""
+    """The coefficients on a grid whose place changes at `rate`. A 2D medium with a flow needs `flow`."""
     relative = medium.gradient @ grid.place - rate
     relative[:, -1] += medium.drift(time)
     linear = grid.inverse @ relative
     tensor = grid.inverse @ medium.tensor(time) @ grid.inverse.T
     if len(grid.counts) == 1:
         return _line_faces(grid, linear, tensor, time, medium, sides)
-    return _plane_faces(grid, linear, tensor, time, medium, sides, shore)
+    through = flow(grid, time, not rate.any()) if flow else None
+    return _plane_faces(grid, linear, tensor, through, time, medium, sides, shore)
 
 
 def _line_faces(
@@ -61,6 +61,7 @@ def _plane_faces(
     grid: Grid,
     linear: Floats,
     tensor: Floats,
+    flow: tuple[Floats, Floats] | None,
     time: float,
     medium: Medium,
     sides: Sides,
@@ -78,12 +79,12 @@ def _plane_faces(
         # where diffusion is strong enough to smooth what it would do to a front.
         cross -= (b + d) / 24
 
-    if medium.flow is not None or shore is not None or (sides.wrap(0) and a != 0):
+    if flow is not None or shore is not None or (sides.wrap(0) and a != 0):
         rows = np.arange(n0 + 1.0)[:, None]
         speed0, speed1, tilts = speed0 + a * rows, speed1 + d * rows[:-1], np.zeros((1, 2))
-    if medium.flow is not None:
-        speed0 += _face_flow(grid, 0, medium.flow, medium.flow_points, time)
-        speed1 += _face_flow(grid, 1, medium.flow, medium.flow_points, time)
+    if flow is not None:
+        speed0 += flow[0]
+        speed1 += flow[1]
     if medium.mixing is not None:
         k0, k1 = (_face_diffusivity(grid, axis, tensor[axis, axis], medium, time, sides) for axis in (0, 1))
         metric = grid.inverse @ grid.inverse.T
@@ -94,18 +95,6 @@ def _plane_faces(
     if shore is not None:
         speed0, speed1, k0, k1, cross = shore.restrict(speed0, speed1, k0, k1, cross)
     return speed0, speed1, k0, k1, cross, tilts
-
-
-def _face_flow(grid: Grid, axis: int, flow: Varying, points: int, time: float) -> Floats:
-    """The mean speed through the faces across `axis`."""
-    speed = np.zeros(())
-    for node, weight in zip(*gauss_points(points), strict=True):
-        indices = [
-            np.arange(n + 1.0) if k == axis else np.arange(n) + node for k, n in enumerate(grid.counts)
-        ]
-        u, v = flow(grid.lattice(*indices), time)
-        speed = speed + (weight * grid.inverse[axis, 0]) * u + (weight * grid.inverse[axis, 1]) * v
-    return speed
 
 
 def _face_diffusivity(

@@ -1,5 +1,6 @@
 """The oil on one grid, in index coordinates, with what is read from it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -19,6 +20,7 @@ class Field:
     masses: Floats
     sides: Sides
     shore: "Shore | None" = None
+    ceiling: float = math.inf  # on the mass in a cell, where one is known
 
     @cached_property
     def padded(self) -> Floats:
@@ -51,6 +53,10 @@ class Field:
             if self.shore is not None:
                 wet = self.shore.wet.swapaxes(0, axis)
                 steps *= wet[1:] & wet[:-1]
-            flat = steps.ravel("K")
-            steepness[axis] = flat @ flat
-        return np.sqrt(np.vdot(values, values) / (2 * steepness + 1e-12)).clip(0.5, values.shape)
+            steepness[axis] = _squared(steps)
+        return np.sqrt(_squared(values) / (2 * steepness + 1e-12)).clip(0.5, values.shape)
+
+
+def _squared(values: Floats) -> float:
+    flat = values.ravel("K")
+    return float(np.einsum("i,i", flat, flat))  # BLAS would wake its threads, at far more than this costs

@@ -3,15 +3,16 @@
 import numpy as np
 
 from plume.arrays import Floats
-from plume.solver.coefficients import gauss_points
 from plume.solver.field import Field
-from plume.solver.grid import Grid, marginals
+from plume.solver.grid import Grid, inverse, marginals
 from plume.solver.medium import Land
+from plume.solver.quadrature import gauss_points
 from plume.solver.sides import Sides, interior
 from plume.solver.slick import Slick
 from plume.solver.stencils import GHOSTS, value_within
 
 LEAST_SPARE = 3  # empty cells at each end, more than oil crosses in a step
+MAX_ELONGATION = 3.0  # of a slick whose grid is turned to lie along a shore
 MAX_SKEW = 0.05  # the cosine between the axes of a grid that meets a coast
 
 
@@ -106,17 +107,22 @@ def _split(grid: Grid, field: Field, axis: int) -> tuple[Grid, Floats]:
     return grid.window([0] * masses.ndim, grid.counts, masses.shape), masses
 
 
-def squared_up(grid: Grid, field: Field, resolution: float) -> tuple[Grid, Floats]:
-    """The field on rectangular cells along its principal axes, as a coast needs."""
-    edges = grid.axes / np.linalg.norm(grid.axes, axis=0)
-    if abs(edges[:, 0] @ edges[:, 1]) < MAX_SKEW:
-        return grid, field.masses
+def squared_up(grid: Grid, field: Field, resolution: float, land: Land) -> tuple[Grid, Floats]:
+    """The field on rectangular cells, as a coast needs: along the shore, or along a slick that is long."""
+    from plume.solver.shore import heading_within
+
     spread = field.moments[2] + np.eye(2) / 4
-    variances, directions = np.linalg.eigh(grid.axes @ spread @ grid.axes.T)
-    per_sigma = resolution * (np.sqrt(spread.diagonal()) / field.scales).max()
+    covariance = grid.axes @ spread @ grid.axes.T
+    variances, directions = np.linalg.eigh(covariance)
+    edges = grid.axes / np.linalg.norm(grid.axes, axis=0)
+    if variances[1] < MAX_ELONGATION**2 * variances[0]:
+        directions = heading_within(grid, land)
+    elif abs(edges[:, 0] @ edges[:, 1]) < MAX_SKEW:
+        return grid, field.masses
+    per_sigma = (np.sqrt(spread.diagonal()) * np.maximum(resolution / field.scales, 0.7)).max()
     along = directions.T @ grid.vertices()
     low, sizes = along.min(axis=1), np.ptp(along, axis=1)
-    counts = sizes * per_sigma / np.sqrt(variances)
+    counts = sizes * per_sigma * np.sqrt((directions.T @ inverse(covariance) @ directions).diagonal())
     counts = np.ceil(counts * min(1.0, np.sqrt(2 * most_cells(resolution, 2) / counts.prod())))
     upright = Grid.of(directions * (sizes / counts), directions @ low, counts)
     return reframed(upright, Slick.of(grid, field).onto(upright), resolution, LEAST_SPARE + 5)

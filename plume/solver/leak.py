@@ -12,17 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from plume.arrays import Floats, Indices
-from plume.solver.coefficients import gauss_points
 from plume.solver.grid import determinant, inverse
 from plume.solver.parts import passing_times
 from plume.solver.puff import Ages, Puff
+from plume.solver.quadrature import gauss_points
 from plume.solver.slick import Slick
 from plume.solver.state import AFLOAT
 
 _GAUSS_POINTS = 5
 _PANELS_IN_A_GROUP = 2
 _WIDTHS_PER_RESOLUTION = 100  # the longest ribbon whose puffs are placed as they are
-_UNSTRETCHED_END = 30.0  # widths
+_GRADING = 12  # widths from an end, per resolution, over which a stretch sets in
 _WORK_OF_A_PIECE = 5000.0
 
 
@@ -109,9 +109,7 @@ class Leak:
         growth = abs(np.diff(np.log(determinant(ribbon.covariances)))) + 3 * abs(
             np.diff(ribbon.ledgers[:, AFLOAT])
         )
-        along = widths.cumsum() - widths / 2
-        most = widths.sum() / (_WIDTHS_PER_RESOLUTION * self._mover.resolution)
-        stretches = np.minimum(np.minimum(along, widths.sum() - along) / _UNSTRETCHED_END, most).clip(1.0)
+        stretches = _stretches(widths, self._mover.resolution)
         spans = np.diff(table)
         arc = np.append(
             0.0, (widths / stretches + 2.5 * growth + spans / length + spans / self._period).cumsum()
@@ -204,3 +202,17 @@ class Leak:
     def forget(self, before: float) -> None:
         for puff in self._puffs:
             puff.forget(before - min(self._end, puff.born + self._spacing))
+
+
+def _stretches(widths: Floats, resolution: float) -> Floats:
+    """How much to draw out the puffs in each length of a ribbon.
+
+    The sum is biased by half the curvature of the stretch squared, so that rises gently from each end.
+    """
+    total = widths.sum()
+    most = (total / (_WIDTHS_PER_RESOLUTION * resolution)) ** 2 - 1
+    if most <= 0:
+        return np.ones_like(widths)
+    along = widths.cumsum() - widths / 2
+    graded = (along * (total - along) / (total * _GRADING * resolution)) ** 2
+    return np.sqrt(1 + graded * most / (graded + most))

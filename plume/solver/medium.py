@@ -42,7 +42,7 @@ class Medium:
     gradient: Floats
     tensor: Callable[[float], Floats]
     flow: Varying | None = None
-    flow_points: int = 1  # Gauss points on a face
+    flow_spacing: float | None = None  # its grid size, if it comes from files alone
     mixing: Varying | None = None
     mixing_jumps: bool = False  # whether to allow for layers thinner than a cell
     steady: bool = True

@@ -1,4 +1,4 @@
-"""The choice between the explicit method, which is always safe, and the stiff ones, which control their error."""
+"""The choice between the explicit method, which is always safe, and stiff ones that control their error."""
 
 import math
 from dataclasses import dataclass
@@ -23,6 +23,7 @@ class Outcome:
     stranded: Floats
     work: float
     stiff_step: float
+    ceiling: float
 
 
 class Stepping:
@@ -46,8 +47,12 @@ class Stepping:
 
     def _bounds(self, faces: Faces) -> tuple[float, float]:
         speed, diffusivity = largest(faces, self._state.grid.counts)
-        held = not self._state.field.sides.are_far and (self._state.field.sides.kinds == VALUE).any()
-        return speed, diffusivity * (1.15 if held else 1.0)  # such a side is half a cell from a centre
+        field = self._state.field
+        if field.shore is not None:
+            diffusivity = field.shore.stiffness * diffusivity
+        elif not field.sides.are_far and (field.sides.kinds == VALUE).any():
+            diffusivity *= 1.15  # such a side is only half a cell from a centre
+        return speed, diffusivity
 
     def propose(self, longest: float) -> float:
         stiff = min(longest, self._stiff_step)
@@ -78,7 +83,9 @@ class Stepping:
         end = steppers.ssp_step(operator, operator.pack(self._state.field.masses), span)
         # The field grows smoother, so the stiff method may soon pay.
         retry = self._stiff_step + span * (0.02 if self._planar else 0.3)
-        return Outcome(self._state, *operator.unpack(end), steppers.SSP_STAGES * len(end), retry)
+        return Outcome(
+            self._state, *operator.unpack(end), steppers.SSP_STAGES * len(end), retry, operator.ceiling
+        )
 
     def _attempt_stiff(self, operator: Operator, span: float) -> Outcome | None:
         before = self._state.field.masses
@@ -106,7 +113,9 @@ class Stepping:
             masses *= max(total, 0.0) / max(masses.sum(), 1e-300)
         cut_short = span < self._stiff_step < math.inf and factor > 1
         stiff_step = max(factor * span, self._stiff_step if cut_short else 0.0)
-        return Outcome(self._state, masses, outflow, stranded, stages * len(end), stiff_step)
+        return Outcome(
+            self._state, masses, outflow, stranded, stages * len(end), stiff_step, operator.ceiling
+        )
 
 
 def _reaches_the_edge(masses: Floats, resolution: float) -> bool:

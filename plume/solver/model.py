@@ -15,7 +15,7 @@ _REMEMBERED = 3
 
 
 class Model:
-    """`jumps` are the times at which oil appears at once, and `turns` those at which a leak starts or stops."""
+    """At the times in `jumps` oil appears at once, and at those in `turns` a leak starts or stops."""
 
     def __init__(
         self, parts: Sequence[Part], dimensions: int, resolution: float, jumps: set[float], turns: set[float]
@@ -80,6 +80,7 @@ class Model:
 def _on_one_grid(slicks: Sequence[Slick]) -> Slick:
     """Patches that share a fixed grid, as one. The first is the one that the sides supply."""
     first, totals = slicks[0], [slick.masses[0] + 1e-300 for slick in slicks]
-    field = replace(first.field(0), masses=sum(slick.field(0).masses for slick in slicks))
+    fields = [slick.field(0) for slick in slicks]
+    field = replace(fields[0], masses=sum(f.masses for f in fields), ceiling=sum(f.ceiling for f in fields))
     breadth = np.average([slick.breadths[0] for slick in slicks], weights=totals)
     return Slick.of(first.grid(0), field, float(breadth), first.land)

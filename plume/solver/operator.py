@@ -30,6 +30,7 @@ class Operator:
     shore: "Shore | None"
     source: Floats | None  # mass into each cell, each second
     kept: Callable[[float], float]  # the share not weathered, by the share of the step gone
+    ceiling: float = math.inf  # on the mass in a cell
 
     def __post_init__(self) -> None:
         self._shape = padded_shape(self.counts)
@@ -69,7 +70,7 @@ class Operator:
         self, field: Floats, new: Floats, share: float, dt: float, supply: float, limited: bool
     ) -> float:
         speed, k = self.coefficients.at(share)
-        flux = line_fluxes(field, speed, k, self.sides, supply, limited)
+        flux = line_fluxes(field, speed, k, self.sides, supply, limited, self.ceiling)
         masses = interior(field)
         if limited:
             owed = dt * (np.maximum(flux[1:], 0.0) - np.minimum(flux[:-1], 0.0))
@@ -91,21 +92,29 @@ class Operator:
         if not self.sides.are_far:
             amounts = amounts * supply
             fill_ghosts(field, kinds, amounts, limited or min(self.counts) < 4)
-        rest = dt, self.coefficients.at(share), self._capacity, kinds, amounts, limited
+        rest = dt, self.coefficients.at(share), self._capacity, kinds, amounts, limited, self.ceiling
         in_bands(lambda first, last: euler_rows(field, new, outflow, first, last, *rest), *self.counts)
         return 0.0 if self.sides.are_far else float(outflow.sum())
 
 
 def line_fluxes(
-    field: Floats, speed: Floats, k: Floats, sides: Sides, supply: Values, limited: bool
+    field: Floats,
+    speed: Floats,
+    k: Floats,
+    sides: Sides,
+    supply: Values,
+    limited: bool,
+    ceiling: float = math.inf,
 ) -> Floats:
     """The fluxes through the faces of padded 1D fields, along the first axis of every array."""
     fill_line_ghosts(field, sides, supply, limited)
     faces = len(field) - 2 * GHOSTS + 1
     cells = tuple(field[shift : shift + faces] for shift in range(6))
-    flux: Floats = face_flux(cells, speed, (k[:-2], k[1:-1], k[2:]), limited)
+    flux: Floats = face_flux(cells, speed, (k[:-2], k[1:-1], k[2:]), limited, ceiling)
     if not sides.wrap(0):
         (low, high), (fed_low, fed_high) = sides.kinds[0], sides.amounts[0]
-        flux[0] = side_inflow(low, fed_low * supply, tuple(field[:6]), speed[0], k[1], limited)
-        flux[-1] = -side_inflow(high, fed_high * supply, tuple(field[:-7:-1]), -speed[-1], k[-2], limited)
+        flux[0] = side_inflow(low, fed_low * supply, tuple(field[:6]), speed[0], k[1], limited, ceiling)
+        flux[-1] = -side_inflow(
+            high, fed_high * supply, tuple(field[:-7:-1]), -speed[-1], k[-2], limited, ceiling
+        )
     return flux

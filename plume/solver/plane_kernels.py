@@ -62,15 +62,24 @@ def _six(line: Floats, j: int) -> Six:
 
 
 @kernel
-def _side(kind: int, amount: float, end: int, cells: Six, speed: float, k: float, limited: bool) -> float:
+def _side(
+    kind: int, amount: float, end: int, cells: Six, speed: float, k: float, limited: bool, ceiling: float
+) -> float:
     """The flux along an axis through one of its ends."""
     sign = 1.0 - 2.0 * end
-    return sign * side_inflow(kind, amount, cells[::-1] if end else cells, sign * speed, k, limited)
+    return sign * side_inflow(kind, amount, cells[::-1] if end else cells, sign * speed, k, limited, ceiling)
 
 
 @kernel
 def _fluxes_between_rows(
-    flux: Floats, field: Floats, face: int, speeds: Floats, tilt: float, k: Floats, limited: bool
+    flux: Floats,
+    field: Floats,
+    face: int,
+    speeds: Floats,
+    tilt: float,
+    k: Floats,
+    limited: bool,
+    ceiling: float,
 ) -> None:
     a, b, c, d, e, f = (
         field[face],
@@ -83,15 +92,15 @@ def _fluxes_between_rows(
     speed, before, here, after = _row(speeds, face), _row(k, face), _row(k, face + 1), _row(k, face + 2)
     for j in range(len(flux)):
         cells = a[j + 3], b[j + 3], c[j + 3], d[j + 3], e[j + 3], f[j + 3]
-        flux[j] = face_flux(cells, speed[j] + tilt * face, (before[j], here[j], after[j]), limited)
+        flux[j] = face_flux(cells, speed[j] + tilt * face, (before[j], here[j], after[j]), limited, ceiling)
 
 
 @kernel
 def _fluxes_along_row(
-    flux: Floats, row: Floats, speed: Floats, offset: float, k: Floats, limited: bool
+    flux: Floats, row: Floats, speed: Floats, offset: float, k: Floats, limited: bool, ceiling: float
 ) -> None:
     for j in range(len(flux)):
-        flux[j] = face_flux(_six(row, j), speed[j] + offset, (k[j], k[j + 1], k[j + 2]), limited)
+        flux[j] = face_flux(_six(row, j), speed[j] + offset, (k[j], k[j + 1], k[j + 2]), limited, ceiling)
 
 
 @kernel
@@ -162,6 +171,7 @@ def euler_rows(
     kinds: Indices,
     amounts: Floats,
     limited: bool,
+    ceiling: float,
 ) -> None:
     """Put the masses of rows `first` to `last` − 1 after `dt` in `new`, and their flux out in `outflow`.
 
@@ -181,7 +191,7 @@ def euler_rows(
         low_vertices, high_vertices, flux = vertices[i % 2], vertices[(i + 1) % 2], along[i % 2]
 
         if 0 <= face <= rows:
-            _fluxes_between_rows(high, field, face, speed0, tilts[0, 0], k0, limited)
+            _fluxes_between_rows(high, field, face, speed0, tilts[0, 0], k0, limited, ceiling)
             if skewed:
                 _vertex_values(high_vertices, scratch, field, face)
                 k = _row(cross, face)
@@ -190,11 +200,11 @@ def euler_rows(
                 end, speed, k = int(face == rows), _row(speed0, face), _row(k0, face + 1)
                 for j in range(columns):
                     cells, u = _six(field[:, j + GHOSTS], face), speed[j] + tilts[0, 0] * face
-                    high[j] = _side(kinds[0, end], amounts[0, end], end, cells, u, k[j], limited)
+                    high[j] = _side(kinds[0, end], amounts[0, end], end, cells, u, k[j], limited, ceiling)
 
         if 0 <= row < rows and i >= first - 1:
             line, speed, k = field[row + GHOSTS], _row(speed1, row), _row(k1, row)
-            _fluxes_along_row(flux, line, speed, tilts[0, 1] * row, k, limited)
+            _fluxes_along_row(flux, line, speed, tilts[0, 1] * row, k, limited, ceiling)
             if skewed:
                 _add_cross_flux(flux, low_vertices, high_vertices, _row(cross, row), _row(cross, row + 1))
             if wrap_columns:
@@ -205,7 +215,7 @@ def euler_rows(
                 for end in range(2):
                     j = end * columns
                     cells, u = _six(line, j), speed[j] + tilts[0, 1] * row
-                    flux[j] = _side(kinds[1, end], amounts[1, end], end, cells, u, k[j + 1], limited)
+                    flux[j] = _side(kinds[1, end], amounts[1, end], end, cells, u, k[j + 1], limited, ceiling)
             if limited:
                 _affordable_shares(share, line, _row(capacity, row), low, high, flux, dt)
             if wrap_columns:

@@ -5,7 +5,7 @@ import numpy as np
 import plume.solver.compiled_stencils  # noqa: F401
 from plume.arrays import Floats, Indices
 from plume.compiled import inner, kernel
-from plume.solver.coefficients import gauss_points
+from plume.solver.quadrature import gauss_points
 from plume.solver.stencils import GHOSTS, value_within
 
 # Row n holds the n-point Gauss rule.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from plume.arrays import Floats, Indices
-from plume.solver.coefficients import gauss_points
+from plume.solver.quadrature import gauss_points
 from plume.solver.stencils import GHOSTS, value_within
 
 _STENCIL = np.arange(2 * GHOSTS + 1)[:, None]

@@ -12,11 +12,12 @@ from plume.solver.medium import Land
 from plume.solver.sides import interior, padded_shape
 
 LEAST_CLEARANCE = 0.3  # cells from the shore; a centre any nearer would need a shorter step
-LEAST_CAPACITY = 0.5  # likewise for a cell with less water than this
+LEAST_CAPACITY = 0.2  # likewise for a cell with less water than this
 
 
 class Shore(Protocol):
     wet: Mask
+    stiffness: float  # the fastest rate of diffusion, over that of the largest coefficient in open water
     capacity: Floats  # the share of each cell that can hold oil
     absorbers: Indices  # cells that keep what reaches them, in the flat padded field
 
@@ -29,12 +30,28 @@ class Shore(Protocol):
         """Turn a flat padded field of masses into the values that stencils read, in place."""
 
 
+def _land_near(grid: Grid, land: Land, margin: float) -> shapely.Geometry:
+    low, high = (extreme(grid.vertices(margin), axis=1) for extreme in (np.min, np.max))
+    return shapely.make_valid(shapely.clip_by_rect(land.shape, *low, *high), method="structure")
+
+
 def shore_on(grid: Grid, land: Land) -> Shore:
-    low, high = (extreme(grid.vertices(margin=4), axis=1) for extreme in (np.min, np.max))
-    near = shapely.make_valid(shapely.clip_by_rect(land.shape, *low, *high), method="structure")
+    near = _land_near(grid, land, margin=4)
     in_cells = shapely.transform(near, lambda points: (points - grid.corner) @ grid.inverse.T)
     shapely.prepare(in_cells)
     return (Reflecting if land.reflects else Absorbing)(in_cells, grid.counts)
+
+
+def heading_within(grid: Grid, land: Land) -> Floats:
+    """Perpendicular unit columns, along and across the mean run of the shore near a grid."""
+    low, high = (extreme(grid.vertices(8), axis=1) for extreme in (np.min, np.max))
+    near = _land_near(grid, land, margin=12)
+    turn = 0j
+    for line in shapely.get_parts(shapely.clip_by_rect(near.boundary, *low, *high)):
+        edges = np.diff(shapely.get_coordinates(line) @ (1, 1j))
+        turn += (abs(edges) * np.sign(edges) ** 4).sum()  # a quarter turn gives the same grid
+    angle = np.angle(turn) / 4
+    return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
 def touches(land: Land, points: Floats) -> bool:
@@ -98,6 +115,8 @@ class _Faces:
 class Absorbing(_Faces):
     """Dry cells keep what reaches them. The concentration falls to zero on the true shoreline."""
 
+    stiffness = 1.0
+
     def __init__(self, land: shapely.Geometry, counts: tuple[int, ...]) -> None:
         clearance = np.full(counts, 2.0)
         near = near_outline(land, counts)
@@ -141,6 +160,8 @@ class Reflecting(_Faces):
     the step long, and gives stencils a level field to read on land.
     """
 
+    stiffness = 1.3
+
     def __init__(self, land: shapely.Geometry, counts: tuple[int, ...]) -> None:
         self.capacity = 1 - covered_shares(land, counts)
         self.capacity[self.capacity < 1e-9] = 0.0
@@ -155,7 +176,15 @@ class Reflecting(_Faces):
         self._groups = np.unique(owners[shared], return_inverse=True)[1]
         self._room = np.maximum(np.bincount(self._groups, self.capacity[shared]), 1e-300)
         open_shares = [self._open_shares(land, axis) for axis in range(2)]
-        super().__init__(open_shares, open_shares, self.capacity == 1)
+        # What diffuses into a merged cell must go on through the face to its owner, in series.
+        openings = [
+            shares.take(np.arange(counts[k]) + end, k)
+            for k, shares in enumerate(open_shares)
+            for end in (0, 1)
+        ]
+        onward = np.where(small, np.max(openings, axis=0) / np.maximum(np.sum(openings, axis=0), 1e-300), 1.0)
+        conducting = [shares * np.minimum(*_across_faces(onward, k)) for k, shares in enumerate(open_shares)]
+        super().__init__(open_shares, conducting, self.capacity == 1)
 
     def _open_shares(self, land: shapely.Geometry, axis: int) -> Floats:
         least = np.minimum(*_across_faces(self.capacity, axis))

@@ -66,6 +66,11 @@ class Slick:
     def dimensions(self) -> int:
         return self.places.shape[1]
 
+    @property
+    def is_ribbon(self) -> bool:
+        """Whether it holds a leak, whose many pieces overlap."""
+        return len(self) > self.owners[-1] + 1
+
     def field(self, piece: int) -> Field:
         return self.fields[self.which[piece]]
 
@@ -151,6 +156,8 @@ class Slick:
             scales = self._scales if pixel else np.ones((len(self), 2))
             pieces = (part[only] for part in (layout, scales, self.places, self._backs, heights))
             found = sample_plane(values, *map(np.ascontiguousarray, pieces), flat, np.full(2, pixel), rough)
+        if len(self) == 1:
+            np.minimum(found, self.field(0).ceiling * heights[0], out=found)
         return found.reshape(points.shape[1:])
 
     def on_water(self, points: Floats) -> Mask:
@@ -164,14 +171,11 @@ class Slick:
         """The mass in each cell of another grid. Exact in total if that grid holds the whole slick."""
         if not len(self):
             return np.zeros(grid.counts)
-        if len(self) == 1 and self.field(0).masses.shape == grid.counts:
-            if (
-                abs(self.seen_from(grid).places[0] - np.eye(self.dimensions, self.dimensions + 1)).max()
-                < 1e-9
-            ):
-                return self.field(0).masses * self.weights[0]
-        local = self.seen_from(grid)
-        masses = local.values(np.indices(grid.counts) + 0.5, 1.0) * self.on_water(grid.centres())
+        local, unit = self.seen_from(grid), np.eye(self.dimensions, self.dimensions + 1)
+        if len(self) == 1 and self.grid(0).counts == grid.counts and abs(local.places - unit).max() < 1e-9:
+            return self.field(0).masses * self.weights[0]
+        masses = local.values(np.indices(grid.counts) + 0.5, 1.0, rough=self.is_ribbon)
+        masses *= self.on_water(grid.centres())
         low, high = local.bounds()
         whole = (low > -1e-6).all() and (high < np.add(grid.counts, 1e-6)).all()
         found, total = masses.sum(), self.masses.sum()

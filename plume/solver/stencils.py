@@ -39,10 +39,13 @@ def _shared_curvature(a: Values, b: Values) -> Values:
     return larger(smaller(low, 4 * low - high), 0.0) + smaller(larger(high, 4 * high - low), 0.0)
 
 
-def upwind_value(a: Values, b: Values, c: Values, d: Values, e: Values, limited: bool) -> Values:
+def upwind_value(
+    a: Values, b: Values, c: Values, d: Values, e: Values, limited: bool, ceiling: float
+) -> Values:
     """The value on the face between c and d, for a flow from a towards e, to fifth order.
 
     The limiter is MP5 (Suresh and Huynh 1997), which stops overshoots at fronts but keeps smooth peaks.
+    A second clip keeps a cell below the `ceiling`, at the same Courant number.
     """
     far, behind, ahead, beyond = b - a, c - b, d - c, e - d
     rise = (-2 / 60) * far + (11 / 60) * behind + (24 / 60) * ahead - (3 / 60) * beyond
@@ -54,7 +57,8 @@ def upwind_value(a: Values, b: Values, c: Values, d: Values, e: Values, limited:
     steepest = 2 * behind  # monotone up to a Courant number of 1/3
     low = smaller(larger(smaller(ahead, between), smaller(steepest, onward)), 0.0)
     high = larger(smaller(larger(ahead, between), larger(steepest, onward)), 0.0)
-    return c + smaller(larger(rise, low), high)
+    room = larger(ceiling - c, 0.0)
+    return c + smaller(larger(rise, larger(low, -2 * room)), smaller(high, room))
 
 
 def diffusive_flux(
@@ -62,18 +66,20 @@ def diffusive_flux(
 ) -> Values:
     """The flux from c to d, given the diffusivity `k` on the three faces between b and e.
 
-    The fourth-order term corrects the flux and not the gradient, so it stays right across a jump in k.
-    Limited, it never turns the flux uphill.
+    The fourth-order term is left out where k is rough, as at a jump or a coast. Limited, it never turns
+    the flux uphill.
     """
     flux = k[1] * (c - d)
     correction = (2 * flux - k[0] * (b - c) - k[2] * (d - e)) * (1 / 12)
-    correction = pick(smaller(smaller(k[0], k[2]), k[1]) > 0, correction, 0.0)
+    correction = pick(abs(k[0] + k[2] - 2 * k[1]) < 0.1 * k[1], correction, 0.0)
     if limited:
         correction = smaller(larger(correction, -abs(flux)), abs(flux))
     return flux + correction
 
 
-def face_flux(cells: tuple[Values, ...], speed: Values, k: tuple[Values, ...], limited: bool) -> Values:
+def face_flux(
+    cells: tuple[Values, ...], speed: Values, k: tuple[Values, ...], limited: bool, ceiling: float
+) -> Values:
     """The flux through the face in the middle of six cells."""
     a, b, c, d, e, f = cells
     forward = speed > 0
@@ -84,18 +90,25 @@ def face_flux(cells: tuple[Values, ...], speed: Values, k: tuple[Values, ...], l
         pick(forward, d, c),
         pick(forward, e, b),
         limited,
+        ceiling,
     )
     return speed * carried + diffusive_flux(b, c, d, e, k, limited)
 
 
 def side_inflow(
-    kind: int, amount: Values, cells: tuple[Values, ...], speed: Values, k: Values, limited: bool
+    kind: int,
+    amount: Values,
+    cells: tuple[Values, ...],
+    speed: Values,
+    k: Values,
+    limited: bool,
+    ceiling: float,
 ) -> Values:
     """The flux in through a side that is not periodic. The six cells and the speed run inwards."""
     if kind in (FAR, FLUX):
         return amount
     _, b, c, d, e, f = cells
-    carried = upwind_value(f, e, d, c, b, limited)
+    carried = upwind_value(f, e, d, c, b, limited, ceiling)
     leaving = smaller(speed, 0.0) * (larger(carried, 0.0) if limited else carried)
     if kind == OPEN:
         return leaving

@@ -10,7 +10,7 @@ from plume.solver.grid import Grid
 from plume.solver.state import Mover, State, Step, weathered
 
 MAX_STEPS = 2_000_000
-_WORK_OF_A_STEP = 2e5  # Python's share, in compiled cell-stages; a NumPy one in 1D costs about fifteen
+_WORK_OF_A_STEP = 2e5  # Python's share, in plain compiled cell-stages; other kinds cost several each
 _CHANGE_BETWEEN_LOOKS = 0.2
 _CELLS_BETWEEN_LOOKS = 2_000_000  # the steps since the last looks stay in memory
 
@@ -37,7 +37,9 @@ class Trajectory:
         if step.landed is not None:
             self.landed.append((step.start.time, step.end.time, step.landed))
         self._taken += 1
-        self.work += step.work * (15 if step.end.field.masses.ndim == 1 else 1) + _WORK_OF_A_STEP
+        field, medium = step.end.field, self.mover.medium
+        plain = not (field.shore or medium.flow or medium.mixing)
+        self.work += step.work * (15 if field.masses.ndim == 1 else 1 if plain else 3) + _WORK_OF_A_STEP
         self.held += step.end.field.masses.size
         return step
 
@@ -87,7 +89,12 @@ class Trajectory:
             ledger[-2:] = start.ledger[-2:]
         ledger = weathered(ledger, float(masses.sum()), losses, start.time, time)
         grid = Grid(step.motion.places_at(share), start.grid.counts)
-        return State(time, grid, replace(start.field, masses=masses), ledger)
+        return State(
+            time,
+            grid,
+            replace(start.field, masses=masses, ceiling=end.field.ceiling / step.kept * kept),
+            ledger,
+        )
 
     def forget(self, before: float) -> None:
         del self.steps[: bisect.bisect_right(self.steps, before, key=lambda step: step.end.time)]

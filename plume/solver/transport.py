@@ -9,7 +9,9 @@ import numpy as np
 from plume.arrays import Floats
 from plume.errors import RunStopped
 from plume.solver import following
+from plume.solver.ceiling import ceiling_of, compression
 from plume.solver.coefficients import Coefficients, Faces, faces_at, roughness
+from plume.solver.face_flow import FaceFlow
 from plume.solver.feeds import Feed, running, source_during, with_fed, with_releases_due
 from plume.solver.field import Field
 from plume.solver.grid import Grid
@@ -47,6 +49,7 @@ class Transport:
         self._feed_times = np.unique([time for feed in feeds for time in (feed.start, feed.end)])
         self._most_deformation = min(0.25, 2.5 / resolution)
         self._most_bend = max(0.6 / resolution, 0.01)
+        self._flow = FaceFlow(medium, resolution) if medium.flow else None
         self._steady_faces: tuple[Grid, Faces] | None = None
 
     def prepare(self, state: State) -> State:
@@ -64,7 +67,7 @@ class Transport:
             from plume.solver.shore import shore_on
 
             if state.field.shore is None:
-                grid, masses = following.squared_up(grid, field, self.resolution)
+                grid, masses = following.squared_up(grid, field, self.resolution, land)
             if field.shore is None:
                 field = Field(masses, field.sides, shore_on(grid, land))
         elif field.shore is not None:
@@ -147,9 +150,12 @@ class Transport:
 
     def _faces(self, grid: Grid, rate: Floats, time: float, field: Field, moving: bool) -> Faces:
         if moving or not self.medium.steady:
-            return faces_at(grid, rate, time, self.medium, field.sides, field.shore)
+            return faces_at(grid, rate, time, self.medium, field.sides, field.shore, self._flow)
         if self._steady_faces is None or self._steady_faces[0] is not grid:
-            self._steady_faces = grid, faces_at(grid, rate, time, self.medium, field.sides, field.shore)
+            self._steady_faces = (
+                grid,
+                faces_at(grid, rate, time, self.medium, field.sides, field.shore, self._flow),
+            )
         return self._steady_faces[1]
 
     def _course(
@@ -195,7 +201,11 @@ class Transport:
         def kept(share: float) -> float:
             return 1.0 if losses is None else float(losses.kept(time, time + share * (end - time)))
 
-        return Operator(state.grid.counts, coefficients, field.sides, field.shore, source, kept)
+        ceiling = math.inf if source is not None else ceiling_of(field)
+        if ceiling < math.inf:
+            squeeze = max(compression(faces, field, ceiling) for faces in coefficients.samples) * (end - time)
+            ceiling *= math.exp(min(squeeze, 50.0)) / (kept(1.0) if field.sides.amounts.any() else 1.0)
+        return Operator(state.grid.counts, coefficients, field.sides, field.shore, source, kept, ceiling)
 
     def _conclude(
         self, state: State, course: _Course, outcome: Outcome, end: float, source: Floats | None, fed: float
@@ -220,7 +230,12 @@ class Transport:
             raise RunStopped(f"at {end:.6g} s the concentration is no longer a finite number")
         grid = Grid(course.motion.places[2], masses.shape) if course.motion.rates.any() else state.grid
         after = State(
-            end, grid, replace(state.field, masses=masses), ledger, state.next_step, outcome.stiff_step
+            end,
+            grid,
+            replace(state.field, masses=masses, ceiling=kept * outcome.ceiling),
+            ledger,
+            state.next_step,
+            outcome.stiff_step,
         )
         return Step(
             outcome.start, after, course.motion, kept, change, course.deformation, outcome.work, landed
