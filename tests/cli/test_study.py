@@ -19,24 +19,15 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and re
 @pytest.fixture
 def earlier(cases, tmp_path):
     """The destination of a study, which already holds another."""
-    path = tmp_path / "odds.h5"
+    path = tmp_path / "study.h5"
     path.write_bytes((cases.parent / "tests/study/format_1.h5").read_bytes())
     return path
 
 
-def odds(cases, path, members):
-    case = cases / "sunrise_odds.toml"
-    return [
-        "study",
-        case,
-        "-o",
-        path,
-        "--workers",
-        1,
-        "--no-plot",
-        "--set",
-        f"study.random.members={members}",
-    ]
+def sweep(cases, path, members):
+    """The arguments for a sweep over masses of 1 t, 1.001 t and so on."""
+    masses = f"study.sweep.release.0.mass={{start=1000, stop={999 + members}, count={members}}}"
+    return ["study", cases / "night_discharge.toml", "-o", path, "--workers", 1, "--no-plot", "--set", masses]
 
 
 def stop_midway(arguments, path, number):
@@ -77,23 +68,23 @@ def test_an_unknown_key_is_refused_with_its_file(command, cases, tmp_path):
 
 @posix_only
 def test_ctrl_c_saves_the_finished_members(cases, earlier):
-    messages, status = stop_midway(odds(cases, earlier, 5000), earlier, signal.SIGINT)
+    messages, status = stop_midway(sweep(cases, earlier, 500), earlier, signal.SIGINT)
     assert status == 1
     assert "repeat the command to resume" in messages
     assert "Traceback" not in messages
     study = open_study(earlier)
-    assert (study.stop_reason, study.planned) == ("interrupted", 5000)
-    assert 0 < len(study.members) < 5000
+    assert (study.stop_reason, study.planned) == ("interrupted", 500)
+    assert 0 < len(study.members) < 500
 
 
 @posix_only
 def test_a_kill_leaves_the_earlier_file_and_loses_no_member(command, cases, earlier):
     before = earlier.read_bytes()
-    stop_midway(odds(cases, earlier, 5000), earlier, signal.SIGKILL)
+    stop_midway(sweep(cases, earlier, 500), earlier, signal.SIGKILL)
     assert earlier.read_bytes() == before
-    done = command(*odds(cases, earlier, 3))
+    done = command(*sweep(cases, earlier, 3))
     assert "Took 3 of the members" in done.stderr
-    assert "optical sees the slick with probability" in done.stdout
+    assert "optical sees the slick in 3 of 3 members" in done.stdout
     assert list(earlier.parent.iterdir()) == [earlier]
 
 
@@ -103,7 +94,8 @@ def test_a_full_disk_leaves_the_earlier_file(command, cases, earlier):
 
     before = earlier.read_bytes()
     done = command(
-        *odds(cases, earlier, 500), preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2**17,) * 2)
+        *sweep(cases, earlier, 500),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2**17,) * 2),
     )
     assert done.returncode == 1
     assert "any earlier file is unchanged" in done.stderr
