@@ -3,7 +3,7 @@
 import typer
 
 from plume._version import __version__
-from plume.cli import export, new, pipe, plot, report, run, study
+from plume.cli import compare, export, new, pipe, plot, report, run, study
 
 app = typer.Typer(
     help="Oil-slick dispersion and detection, and pipe hydraulics.",
@@ -13,6 +13,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run.run)
+app.command()(compare.compare)
 app.command()(pipe.pipe)
 app.command()(study.study)
 app.command()(plot.plot)

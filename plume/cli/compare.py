@@ -1,0 +1,70 @@
+"""`plume compare`: set a run beside its analytic solution, or beside the other back end."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plume.cli import common, saving
+from plume.cli.common import CaseFile, JsonFlag, NoPlotFlag, Settings, say, warn
+from plume.cli.display import showing_progress
+from plume.errors import CaseError, blaming
+
+Picture = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="FILE", help="The picture.  [default: results/CASE_compare.png]"),
+]
+RefineFlag = Annotated[
+    bool, typer.Option("--refine", help="Solve again on cells half the size, and give the observed order.")
+]
+BackendsFlag = Annotated[
+    bool, typer.Option("--backends", help="Compare the native solver with FiPy; needs no analytic solution.")
+]
+
+
+def compare(
+    case_file: CaseFile,
+    output: Picture = None,
+    refine: RefineFlag = False,
+    backends: BackendsFlag = False,
+    settings: Settings = None,
+    as_json: JsonFlag = False,
+    no_plot: NoPlotFlag = False,
+) -> None:
+    """Set a dispersion case beside its analytic solution, or beside FiPy."""
+    with common.exit_statuses(), saving.tidy_when_killed():
+        from plume.case.model import load_case
+        from plume.comparison import of_backends, with_analytic
+        from plume.comparison.words import findings
+        from plume.inputs.document import parse_settings
+
+        if refine and backends:
+            raise CaseError("needs an analytic solution to measure errors by, so omit --backends", "--refine")
+        case = load_case(case_file, parse_settings(settings or ()))
+        picture = output or common.default_output(case_file, "_compare.png")
+        if not no_plot:
+            _check_destination(picture)
+        with showing_progress() as progress, blaming(file=case_file):
+            if backends:
+                comparison = of_backends(case, progress=progress)
+            else:
+                comparison = with_analytic(case, refine=refine, progress=progress)
+        if as_json:
+            common.say_json(comparison.summary())
+        else:
+            say("\n".join(filter(None, [" ".join(case.title.split()), *findings(comparison)])))
+        for warning in comparison.warnings:
+            warn(warning)
+        if not no_plot and saving.draw(comparison, picture) and not as_json:
+            say(f"Saved {picture}")
+        if not comparison.finished:
+            raise typer.Exit(common.UNFINISHED)
+
+
+def _check_destination(picture: Path) -> None:
+    from plume.files import check_writable
+    from plume.output.destination import ending_of
+    from plume.output.style import PICTURE_ENDINGS
+
+    ending_of(picture, PICTURE_ENDINGS)
+    check_writable(picture)

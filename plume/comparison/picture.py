@@ -1,0 +1,86 @@
+"""The overlay: both peaks against time, both fields at the end, and their difference."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from plume.arrays import Floats
+from plume.comparison.record import Comparison
+from plume.comparison.words import LABELS
+from plume.output.style import (
+    INK,
+    MUTED,
+    add_legend,
+    colour,
+    dress,
+    length_unit,
+    literal,
+    new_figure,
+    time_unit,
+)
+from plume.phrases import duration_text
+
+_CONTOURS = (0.01, 0.1, 0.5, 0.9)  # shares of the reference's peak
+_VISIBLE = 1e-4  # likewise; the view is cut to where there is more
+
+
+def overlay(comparison: Comparison) -> Figure:
+    figure = new_figure(12.5, 4.2, comparison.result.case.get("title", ""))
+    peaks, fields, differences = figure.subplots(1, 3)
+    labels = [LABELS[name] for name in comparison.names]
+    _peaks(peaks, comparison, labels)
+
+    frame = comparison.frame
+    both = np.maximum(frame.concentration, comparison.reference)
+    shown = both >= _VISIBLE * both.max()
+    window = tuple(slice(max(held.min() - 1, 0), held.max() + 2) for held in np.nonzero(shown))
+    own, other, difference = (
+        values[window] for values in (frame.concentration, comparison.reference, comparison.difference)
+    )
+    x, y = frame.x[window[-1]], frame.y if frame.y is None else frame.y[window[0]]
+    size, symbol = length_unit(float(np.ptp(x)))
+    title, minus = f"After {duration_text(frame.time)}", f"{labels[0]} − {labels[1]},\nas a share of the peak"
+    if y is not None and min(own.shape) > 1:
+        dress(fields, f"{title}\n1, 10, 50 and 90 % of the peak", f"x ({symbol})", f"y ({symbol})")
+        _contours(fields, x / size, y / size, own, other, labels)
+        dress(differences, minus, f"x ({symbol})", f"y ({symbol})").grid(False)
+        most = abs(difference).max() or 1.0
+        mesh = differences.pcolormesh(x / size, y / size, difference, cmap="RdBu_r", vmin=-most, vmax=most)
+        figure.colorbar(mesh, format="%.1e").ax.tick_params(labelsize=8.5)
+        return figure
+    name, along = ("x", x) if y is None or len(y) == 1 else ("y", y)  # a box may be one cell wide
+    dress(fields, title, f"{name} ({symbol})", "Oil (kg/m²)")
+    fields.plot(along / size, own.ravel(), color=colour(0), linewidth=2.5, label=labels[0])
+    fields.plot(along / size, other.ravel(), "--", color=INK, linewidth=1.2, label=labels[1])
+    add_legend(fields)
+    dress(differences, minus, f"{name} ({symbol})").plot(along / size, difference.ravel(), color=colour(1))
+    differences.yaxis.set_major_formatter("{x:.1e}")
+    return figure
+
+
+def _peaks(axes: Axes, comparison: Comparison, labels: list[str]) -> None:
+    result = comparison.result
+    size, symbol = time_unit(result.end_time)
+    dress(axes, "Peak", f"Time ({symbol})", "Oil (kg/m²)")
+    axes.plot(result.series.time / size, result.series.peak, color=colour(0), linewidth=2.5, label=labels[0])
+    times, peaks = comparison.reference_peaks()
+    style = "o" if comparison.names[1] == "analytic" else "--"
+    axes.plot(np.divide(times, size), peaks, style, color=INK, markersize=3, linewidth=1.2, label=labels[1])
+    for index, (name, sensor) in enumerate(result.sensors.items()):
+        shade = colour(index + 1)
+        axes.axhline(sensor.threshold, color=shade, linewidth=1, label=f"threshold of {literal(name, 24)}")
+        if sensor.vanishes_at is not None:
+            axes.axvline(sensor.vanishes_at / size, color=MUTED, linewidth=0.8, linestyle=":")
+    if max(peaks) > 0:
+        axes.set_yscale("log", nonpositive="mask")
+    add_legend(axes)
+
+
+def _contours(axes: Axes, x: Floats, y: Floats, own: Floats, other: Floats, labels: list[str]) -> None:
+    looks = ((own, colour(0), 2.5, "solid"), (other, INK, 1.2, "dashed"))
+    for label, (values, shade, width, style) in zip(labels, looks, strict=True):
+        levels = [share * other.max() for share in _CONTOURS]
+        if levels := [level for level in levels if values.min() < level < values.max()]:
+            axes.contour(x, y, values, levels, colors=shade, linewidths=width, linestyles=style)
+        axes.plot([], [], color=shade, linewidth=width, linestyle=style, label=label)
+    add_legend(axes)

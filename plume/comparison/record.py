@@ -1,0 +1,92 @@
+"""What a comparison found."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from plume.arrays import Floats
+from plume.records import Frame
+from plume.result import UNFINISHED, Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ROUNDING = 1e-12  # errors below this say nothing of the order
+
+
+@dataclass(frozen=True, eq=False)
+class Refined:
+    comparison: "Comparison"
+    ratio: float  # how many times smaller its cells are
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A run and its reference. Errors are relative to the reference, and None where that has no value."""
+
+    names: tuple[str, str]  # of the two, as keys of the summary
+    result: Result
+    frame: Frame  # the run's last
+    reference: Floats  # cell means, on the same cells at the same time
+    reference_times: dict[str, float | None]  # when each sensor loses the slick
+    reference_peaks: Callable[[], tuple[list[float], list[float]]]  # times and values, for the picture
+    warnings: list[str]
+    reference_stopped: bool = False
+    refined: Refined | None = None
+
+    @property
+    def finished(self) -> bool:
+        return self.result.stop_reason not in UNFINISHED and not self.reference_stopped
+
+    @property
+    def difference(self) -> Floats:
+        """As a share of the reference's highest cell."""
+        return (self.frame.concentration - self.reference) / (self.reference.max() or 1.0)
+
+    @property
+    def l2_error(self) -> float | None:
+        top = self.reference.max()
+        return float(np.linalg.norm(self.difference) / np.linalg.norm(self.reference / top)) if top else None
+
+    @property
+    def max_error(self) -> float | None:
+        return float(abs(self.difference).max()) if self.reference.any() else None
+
+    def time_error(self, sensor: str) -> float | None:
+        found, wanted = self.result.sensors[sensor].vanishes_at, self.reference_times[sensor]
+        return abs(found / wanted - 1) if found is not None and wanted else None
+
+    @property
+    def observed_order(self) -> float | None:
+        """Of the L2 error."""
+        if self.refined is None:
+            return None
+        coarse, fine = self.l2_error or 0.0, self.refined.comparison.l2_error or 0.0
+        return math.log(coarse / fine, self.refined.ratio) if min(coarse, fine) > _ROUNDING else None
+
+    def summary(self) -> dict[str, Any]:
+        """What `plume compare --json` prints."""
+        own, other = self.names
+        summary: dict[str, Any] = {
+            "l2_error": self.l2_error,
+            "max_error": self.max_error,
+            "sensors": {
+                name: {
+                    own: sensor.vanishes_at,
+                    other: self.reference_times[name],
+                    "relative_error": self.time_error(name),
+                }
+                for name, sensor in self.result.sensors.items()
+            },
+        }
+        if self.refined is not None:
+            summary |= {"observed_order": self.observed_order, "refined": self.refined.comparison.summary()}
+        return summary
+
+    def plot(self) -> "Figure":
+        from plume.comparison.picture import overlay
+
+        return overlay(self)

@@ -1,0 +1,97 @@
+"""Analytic solutions, for comparison only: the solver never imports them.
+
+Gaussians, discs and tracks in any linear current are in closed form. Leaks and ships are sums over the age
+of the oil, and a box's walls and periodic sides are images. Sums are good to about 1e-8.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq
+
+from plume.arrays import Floats
+from plume.case.model import Case
+from plume.case.observers import Sensor
+from plume.physics.analytic.images import Images
+from plume.physics.analytic.puffs import Puffs
+from plume.physics.analytic.scope import NoAnalyticSolution, check_scope
+from plume.physics.analytic.sources import Source
+from plume.physics.analytic.water import Water
+
+__all__ = ["Analytic", "NoAnalyticSolution"]
+
+_LOOKS_AFTER_AN_EVENT = np.concatenate(
+    [np.linspace(1, 0.2, 9), 0.1 * 0.5 ** np.arange(17)]
+)  # shares of a span
+_LOOKS_PER_RADIAN = 3  # of a tide
+
+
+class Analytic:
+    """The exact solution of a case. It raises `NoAnalyticSolution` if there is none."""
+
+    def __init__(self, case: Case) -> None:
+        check_scope(case)
+        self._case = case
+        self._water = Water(case)
+        self._sources = [Source(case, release, self._water) for release in case.release]
+        self._images = Images(case, self._water)
+        self._box = np.array(case.domain.box if case.domain else [(-math.inf, math.inf)] * case.dimensions)
+
+    def check_until(self, end: float) -> None:
+        """Refuse a slick that by `end` has reached a side for which no image stands."""
+        for time in self._looks(end) if self._case.domain else ():
+            if len(puffs := self._unbounded(time)):
+                self._images.check_clear(puffs)
+
+    def values(self, points: Floats, time: float, cell: Floats | None = None) -> Floats:
+        """The concentration at points of shape (d, ...), or its mean over a `cell` round each."""
+        puffs = self._images.added_to(self._unbounded(time))
+        return (puffs if cell is None else puffs.averaged(cell)).values(points)
+
+    def peak(self, time: float, pixel: float = 0.0) -> float:
+        """The highest concentration, or the highest mean over a square of side `pixel`."""
+        puffs, dimensions = self._unbounded(time), self._case.dimensions
+        if not puffs.amounts.any():
+            return 0.0
+        seen = self._images.added_to(puffs).averaged(np.full(dimensions, pixel))
+        (source, *others) = self._sources
+        if not others and source.start == source.end and self._case.domain is None:
+            # Symmetric and log-concave, so highest at its centroid.
+            return float(seen.values(np.average(puffs.centres, axis=0, weights=puffs.amounts)[:, None])[0])
+        return seen.summit(self._box)[0]
+
+    def vanishes_at(self, sensor: Sensor, end: float) -> float | None:
+        """When `sensor` last loses the slick; None if it has the slick at `end`, or never had it."""
+        threshold = sensor.mass_threshold(self._case.oil.density)
+
+        def excess(time: float) -> float:
+            peak = self.peak(time, sensor.resolution or 0.0)
+            return peak * self._fall_over(sensor.min_area, time) / threshold - 1 if peak else -1.0
+
+        later = None
+        for time in self._looks(end):
+            if excess(time) > 0:
+                return later and float(brentq(excess, time, later, xtol=1e-11 * later))
+            later = time
+        return None
+
+    def _fall_over(self, area: float, time: float) -> float:
+        """The share of its peak that a lone Gaussian has on the contour round `area`."""
+        if not area:
+            return 1.0
+        spread = np.linalg.det(self._unbounded(time).covariances[0])
+        if self._case.dimensions == 1:
+            return math.exp(-((area / self._sources[0].breadth / 2) ** 2) / (2 * spread))
+        return math.exp(-area / (2 * math.pi * math.sqrt(spread)))
+
+    def _unbounded(self, time: float) -> Puffs:
+        begun = [s for s in self._sources if s.start < time or s.start == s.end == time]
+        return Puffs.total([source.at(time) for source in begun], self._case.dimensions)
+
+    def _looks(self, end: float) -> list[float]:
+        """Times from `end` back to zero, closest together just after oil starts or stops coming."""
+        events = {time for source in self._sources for time in (source.start, source.end) if time < end}
+        times = [np.linspace(0.0, end, 2 + math.ceil(_LOOKS_PER_RADIAN * self._water.frequency * end))]
+        times += [a + (b - a) * _LOOKS_AFTER_AN_EVENT for a, b in pairwise(sorted({*events, end}))]
+        return sorted({*events, *np.concatenate(times).clip(max=end).tolist()}, reverse=True)

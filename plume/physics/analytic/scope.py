@@ -1,0 +1,57 @@
+"""Which cases have an analytic solution."""
+
+from collections.abc import Iterator
+
+from plume.case.environment import Closure
+from plume.case.model import Case
+from plume.case.numerics import Supply
+from plume.errors import CaseError
+
+
+class NoAnalyticSolution(CaseError):
+    """Names the key that rules one out."""
+
+    @classmethod
+    def because(cls, key: str, reason: str) -> "NoAnalyticSolution":
+        advice = "`plume compare --backends` sets the native solver beside FiPy instead"
+        return cls(f"the case has no analytic solution, as {reason}; {advice}", key)
+
+
+def check_scope(case: Case) -> None:
+    """Refuse what the keys alone rule out. Whether the slick keeps clear of a box's sides is seen later."""
+    for key, reason in _obstacles(case):
+        raise NoAnalyticSolution.because(key, reason)
+
+
+def _obstacles(case: Case) -> Iterator[tuple[str, str]]:
+    turbulent = case.diffusivity.turbulent
+    if case.initial is not None:
+        yield "initial", "it starts from a given field"
+    for name, side in case.domain.boundary if case.domain else ():
+        if isinstance(side, Supply) and (side.value or side.flux):
+            yield f"domain.boundary.{name}", "this side brings oil in"
+    for key, table in (("current", case.current), ("wind", case.wind)):
+        if table is not None and table.file is not None:
+            yield f"{key}.file", f"the {key} comes from a file"
+    if callable(case.current.velocity):
+        yield "current.velocity", "the current is a function"
+    if callable(turbulent) or (isinstance(turbulent, Closure) and turbulent.model == "mixing-length"):
+        yield "diffusivity.turbulent", "the diffusivity varies from place to place"
+    if case.coast is not None:
+        yield "coast", "there is a shore"
+    if case.oil.spreading is not None:
+        yield "oil.spreading", "the oil spreads under its own weight"
+    for index, release in enumerate(case.release):
+        if release.polygon is not None:
+            yield f"release.{index}.polygon", "the release is a polygon"
+        if release.radius and release.duration and case.dimensions == 2:
+            yield f"release.{index}.radius", "a leak must be Gaussian (`sigma`) to have one"
+    first = case.release[0]
+    is_gaussian = len(case.release) == 1 and first.sigma and not first.duration
+    is_gaussian = is_gaussian and not (case.dimensions == 2 and first.length) and case.domain is None
+    for index, sensor in enumerate(case.sensor):
+        if sensor.min_area and (sensor.resolution or not is_gaussian):
+            yield (
+                f"sensor.{index}.min_area",
+                "the area is known only of one Gaussian on the open sea, unblurred",
+            )
