@@ -8,8 +8,16 @@ from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# NaN and infinity keep their meaning; kernels release the GIL so that a thread pool can share them.
-_OPTIONS = {"nogil": True, "fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
+# NaN and infinity keep their meaning. Kernels release the GIL so that a thread pool can share them, and
+# run without numba's reference counts, which cost more than a short row does: so they allocate nothing.
+_OPTIONS = {
+    "nogil": True,
+    "fastmath": {"contract", "reassoc", "nsz", "arcp"},
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+_INNER_OPTIONS = {"forceinline": True, "no_cpython_wrapper": True, **_OPTIONS}
 
 
 def kernel(function: Function) -> Function:
@@ -20,12 +28,21 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
+def routine(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 def inner(function: Function) -> Function:
-    """Compile a small function that only kernels call, inlined so that their loops vectorise."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    """Likewise, inlined so that the loops that call it vectorise."""
+    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
+
+
+def expanded(function: Function) -> Function:
+    """Likewise, pasted into its caller's source: the only way for a helper to return a view."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def compile_as(function: Callable[..., Any], body: Callable[..., Any]) -> None:
     """Let kernels call the plain Python `function`, by inlining `body` in its place."""
-    overload(function, jit_options={"forceinline": True, **_OPTIONS}, strict=False)(lambda *types: body)
+    overload(function, jit_options=_INNER_OPTIONS, strict=False)(lambda *types: body)

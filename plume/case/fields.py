@@ -48,7 +48,7 @@ def positive_either(value: object, usual: kinds.Kind, other: kinds.Kind) -> floa
     number, kind = kinds.parse_one_of(value, usual, other)
     if number <= 0:
         raise CaseError(f"must be positive, got {value!r}")
-    return number if kind == usual else f"{number!r} {other.unit}"
+    return number if kind == usual else f"{number:.15g} {other.unit}"
 
 
 def by_mass(amount: float | str, density: float) -> float:

@@ -103,18 +103,7 @@ def _weighted_cells_above(values: Floats, threshold: float, weights: Floats) -> 
         low, high = np.minimum(values[:-1], values[1:]), np.maximum(values[:-1], values[1:])
         above = ((high - threshold) / (high - low + 1e-30 * threshold)).clip(0.0, 1.0)
         return float((above * (weights[:-1] + weights[1:])).sum() / 2)
+    from plume.detection.triangles import cells_above
+
     # A slick's edge falls off exponentially, so its logarithm is what interpolates well.
-    excess = np.log(np.maximum(values / threshold, 1e-3))
-    here, after = slice(None, -1), slice(1, None)
-    total = 0.0
-    for third in ((here, after), (after, here)):
-        triangle = ((here, here), (after, after), third)
-        corners = np.array([excess[corner] for corner in triangle])
-        count = (corners > 0).sum(axis=0)
-        above, cut = (count == 3) * 1.0, (count == 1) | (count == 2)
-        a, b, c = np.sort(corners[:, cut], axis=0)
-        odd, other = np.where(b > 0, a, c), np.where(b > 0, c, a)
-        tip = odd**2 / ((odd - other) * (odd - b))
-        above[cut] = np.where(b > 0, 1 - tip, tip)
-        total += (above * sum(weights[corner] for corner in triangle)).sum() / 6
-    return float(total)
+    return cells_above(np.log(np.maximum(values / threshold, 1e-3)), weights)

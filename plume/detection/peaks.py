@@ -65,7 +65,7 @@ def _climb(
 ) -> tuple[float, Floats]:
     """Search ever smaller lattices on the axes of one piece, until the top is level."""
     grid, dimensions = slick.grid(piece), slick.dimensions
-    reach = 48 if dimensions == 1 else 2 if pixel or len(slick) > 1 else 4
+    reach = 64 if dimensions == 1 else 2 if pixel or len(slick) > 1 else 4
     pattern = _pattern(dimensions, reach).reshape(dimensions, -1)
     height = 0.0
     for _ in range(_MOST_ROUNDS):

@@ -24,7 +24,7 @@ class Observers:
     def __init__(self, scenario: Scenario, model: Model, thorough: bool) -> None:
         self._scenario = scenario
         self._model = model
-        self._precision = precision = min(1e-4, max(0.003 / model.resolution**4, 1e-12))
+        self._precision = precision = min(1e-4, max(0.02 / model.resolution**4, 1e-12))
         sensors, thresholds = scenario.case.sensor, scenario.thresholds
         self._pixels = [sensor.resolution or 0.0 for sensor in sensors]
         self._summit = lru_cache(maxsize=64)(

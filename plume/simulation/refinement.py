@@ -72,7 +72,9 @@ class Refinement:
             or fine.stop_reason in UNFINISHED
         ):
             return True
-        growth = max(fine.model.work / max(coarse.model.work, 1.0), 2.0**self.scenario.dimensions)
+        growth = max(
+            fine.model.work / max(coarse.model.work, 1.0), 12.0 if self.scenario.dimensions == 2 else 2.0
+        )
         too_large = math.prod(self.counts or ()) * 2**self.scenario.dimensions > MAX_CELLS / 4
         return too_large or fine.model.work * growth > _WORK_ALLOWED * min(
             max(1e-3 / self._tolerance, 1.0), 16.0
@@ -94,7 +96,7 @@ class Refinement:
             self.run, self.counts = run, counts
         run.go(
             self._progress,
-            "solving" if factor == 1 else "refining" if is_answer else "estimating",
+            "solving" if factor == 1 else "refining" if is_answer else "solving coarsely",
             expected_end,
         )
         self.run, self.counts = run, counts

@@ -43,7 +43,7 @@ class Run:
             lost = self._look(0.0, jumped=True)
             while not lost and self.time < self.scenario.horizon:
                 share = expected_end and min(self.time / expected_end, 1.0)
-                progress(f"{task}: {duration_text(self.time)}", share)
+                progress(f"{task}, {duration_text(self.time)} after the start", share)
                 lost = self._advance()
             never_seen = not any(self.observers.crossings(self.time)[: len(self.scenario.thresholds)])
             gave_up = (

@@ -1,7 +1,8 @@
 """Speeds and diffusivities on the faces of a moving grid, in cells and seconds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -124,6 +125,16 @@ def largest(faces: Faces, counts: tuple[int, ...]) -> tuple[float, float]:
     return float(speed), float(faces[2].max() + faces[3].max())
 
 
+def _blend_lines(samples: Floats, weights: tuple[float, float, float]) -> None:
+    np.dot(weights, samples[:3], out=samples[3])
+
+
+def _plane_blend() -> Callable[[Floats, tuple[float, float, float]], None]:
+    from plume.solver.plane_kernels import blend  # BLAS would wake its threads, at great cost
+
+    return blend
+
+
 class Coefficients:
     """`Faces` through a step: constant, or the parabola through those at its start, middle and end."""
 
@@ -133,25 +144,23 @@ class Coefficients:
         self._share = 0.0
         if len(samples) > 1:
             shapes = [max(array.shape for array in arrays) for arrays in zip(*samples, strict=True)]
-            self._ends = np.cumsum([0, *map(math.prod, shapes)])
+            self._ends = list(accumulate(map(math.prod, shapes), initial=0))
             self._shapes = shapes
+            self._blend = _blend_lines if len(shapes[0]) == 1 else _plane_blend()
             self._packed = np.empty((4, self._ends[-1]))
             for packed, faces in zip(self._packed, samples, strict=False):
-                for view, array in zip(self._views(packed), faces, strict=True):
-                    view[...] = array
-            self._faces, self._share = self._views(self._packed[3]), -1.0
-
-    def _views(self, packed: Floats) -> Faces:
-        ends = self._ends.tolist()
-        return tuple(
-            packed[a:b].reshape(shape) for a, b, shape in zip(ends, ends[1:], self._shapes, strict=False)
-        )
+                full = [
+                    a if a.shape == s else np.broadcast_to(a, s) for a, s in zip(faces, shapes, strict=True)
+                ]
+                np.concatenate(full, axis=None, out=packed)
+            spans = zip(pairwise(self._ends), shapes, strict=True)
+            self._faces, self._share = tuple(self._packed[3, a:b].reshape(s) for (a, b), s in spans), -1.0
 
     def at(self, share: float) -> Faces:
         """The coefficients when `share` of the step has gone. They last until the next call."""
         if len(self.samples) > 1 and share != self._share:
             weights = (2 * share - 1) * (share - 1), 4 * share * (1 - share), share * (2 * share - 1)
-            np.dot(weights, self._packed[:3], out=self._packed[3])
+            self._blend(self._packed, weights)
             self._share = share
         return self._faces
 
@@ -160,9 +169,7 @@ class Coefficients:
         if len(self.samples) == 1:
             return 0.0
         dimensions = len(self._shapes[0])
-        speeds, diffusivities, _ = np.split(
-            self._packed[:3], self._ends[[dimensions, 2 * dimensions]], axis=1
-        )
+        speeds, diffusivities, _ = np.split(self._packed[:3], self._ends[dimensions::dimensions][:2], axis=1)
         return max(roughness(speeds, span, allowed), roughness(diffusivities, span, allowed))
 
 

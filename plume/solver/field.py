@@ -36,6 +36,13 @@ class Field:
         return moments(self.masses)
 
     @cached_property
+    def spread(self) -> tuple[Floats, Floats]:
+        """The centroid, and the covariance with at least half a cell's width in every direction."""
+        _, centroid, covariance = self.moments
+        least = covariance[0, 0] if len(centroid) == 1 else np.linalg.eigvalsh(covariance)[0]
+        return centroid, covariance if least > 0.25 else covariance + np.eye(len(centroid)) * (0.25 - least)
+
+    @cached_property
     def summit(self) -> Floats:
         """The centre of the fullest cell."""
         values = self.masses if self.shore is None else interior(self.padded) * self.shore.wet

@@ -71,7 +71,7 @@ class Stepping:
 
     def attempt(self, operator: Operator, span: float) -> Outcome | None:
         """The outcome, or None if the step was too long."""
-        for faces in operator.coefficients.samples[1:]:
+        for faces in operator.coefficients.samples[2:]:
             speed, diffusivity = self._bounds(faces)
             self._speed, self._diffusivity = max(self._speed, speed), max(self._diffusivity, diffusivity)
         stable = steppers.stable_step(self._speed, self._diffusivity)

@@ -53,11 +53,9 @@ class Follower:
     def __init__(self, grid: Grid, field: Field, medium: Medium) -> None:
         self._medium = medium
         dimensions = field.masses.ndim
-        _, centroid, covariance = field.moments
-        # A slick narrower than a cell would otherwise have no width to keep.
-        covariance = covariance + np.eye(dimensions) * max(0.0, 0.25 - np.linalg.eigvalsh(covariance)[0])
+        centroid, covariance = field.spread
         self._precision = inverse(covariance)
-        self._centroid = np.append(centroid, 1.0)
+        self._centroid = np.array([*centroid.tolist(), 1.0])
         if medium.flow is not None or medium.mixing is not None:
             arms = np.linalg.cholesky(dimensions * covariance)
             offsets = np.hstack([arms, -arms])

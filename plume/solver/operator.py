@@ -8,6 +8,9 @@ leaves it out until the step ends, and what enters or leaves on the way is scale
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +19,7 @@ from plume.arrays import Floats
 from plume.solver.coefficients import Coefficients
 from plume.solver.sides import Sides, fill_line_ghosts, interior, padded_shape
 from plume.solver.stencils import GHOSTS, Values, face_flux, side_inflow
-from plume.solver.threads import in_bands
+from plume.solver.threads import bands, share_out
 
 if TYPE_CHECKING:
     from plume.solver.shore import Shore
@@ -36,7 +39,11 @@ class Operator:
         self._shape = padded_shape(self.counts)
         self._size = math.prod(self._shape)
         self._capacity = self.shore.capacity if self.shore else np.ones((1, self.counts[-1]))
-        self._row_outflow = np.empty(self.counts[0])
+        self._is_boxed = not self.sides.are_far
+        if len(self.counts) == 2:
+            self._row_outflow = np.empty(self.counts[0])
+            scratch = _kernels().SCRATCH_ROWS, self._shape[1]
+            self._bands = [(np.ones(scratch), first, last) for first, last in bands(*self.counts)]
 
     def pack(self, masses: Floats) -> Floats:
         vector = np.zeros(self._size + 1 + (len(self.shore.absorbers) if self.shore else 0))
@@ -86,15 +93,21 @@ class Operator:
     def _plane_step(
         self, field: Floats, new: Floats, share: float, dt: float, supply: float, limited: bool
     ) -> float:
-        from plume.solver.plane_kernels import euler_rows, fill_ghosts
-
-        kinds, amounts, outflow = self.sides.kinds, self.sides.amounts, self._row_outflow
-        if not self.sides.are_far:
+        kernels, kinds, amounts, outflow = _kernels(), self.sides.kinds, self.sides.amounts, self._row_outflow
+        if self._is_boxed:
             amounts = amounts * supply
-            fill_ghosts(field, kinds, amounts, limited or min(self.counts) < 4)
+            kernels.fill_ghosts(
+                field.reshape(-1), self._shape, kinds, amounts, limited or min(self.counts) < 4
+            )
         rest = dt, self.coefficients.at(share), self._capacity, kinds, amounts, limited, self.ceiling
-        in_bands(lambda first, last: euler_rows(field, new, outflow, first, last, *rest), *self.counts)
-        return 0.0 if self.sides.are_far else float(outflow.sum())
+        share_out(kernels.euler_rows, [(field, new, outflow, *band, *rest) for band in self._bands])
+        return float(outflow.sum()) if self._is_boxed else 0.0
+
+
+@cache
+def _kernels() -> ModuleType:
+    """Imported late, as a 1D run does without numba."""
+    return import_module("plume.solver.plane_kernels")
 
 
 def line_fluxes(

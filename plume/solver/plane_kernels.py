@@ -5,11 +5,9 @@ fluxes of only three at a time, so the field is read once and written once. A co
 single row serves for every row.
 """
 
-import numpy as np
-
 import plume.solver.compiled_stencils  # noqa: F401
 from plume.arrays import Floats, Indices
-from plume.compiled import inner, kernel
+from plume.compiled import expanded, inner, kernel, routine
 from plume.solver.stencils import (
     FAR,
     GHOSTS,
@@ -22,19 +20,27 @@ from plume.solver.stencils import (
 )
 
 NEGLIGIBLE = 1e-200  # flushed to zero, as subnormal numbers are slow
+SCRATCH_ROWS = 11
 Six = tuple[float, float, float, float, float, float]
 
 
 @kernel
-def fill_ghosts(field: Floats, kinds: Indices, amounts: Floats, limited: bool) -> None:
-    """Fill the ghost cells of a padded field, corners included."""
-    flat = field.reshape(-1)
+def blend(samples: Floats, weights: tuple[float, float, float]) -> None:
+    """Put the weighted sum of the first three rows in the fourth."""
+    a, b, c, total = samples[0], samples[1], samples[2], samples[3]
+    for j in range(len(total)):
+        total[j] = weights[0] * a[j] + weights[1] * b[j] + weights[2] * c[j]
+
+
+@kernel
+def fill_ghosts(flat: Floats, shape: tuple[int, ...], kinds: Indices, amounts: Floats, limited: bool) -> None:
+    """Fill the ghost cells of a flat padded field, corners included."""
     for axis in range(2):
-        count = field.shape[axis] - 2 * GHOSTS
-        stride, across = (field.shape[1], 1) if axis == 0 else (1, field.shape[1])
+        count = shape[axis] - 2 * GHOSTS
+        stride, across = (shape[1], 1) if axis == 0 else (1, shape[1])
         for end in range(2):
             kind, inward = kinds[axis, end], stride * (1 - 2 * end)
-            for line in range(field.shape[1 - axis]):
+            for line in range(shape[1 - axis]):
                 edge = line * across + stride * (GHOSTS + end * (count - 1))
                 if kind == PERIODIC:
                     for depth in range(1, GHOSTS + 1):
@@ -51,7 +57,7 @@ def fill_ghosts(field: Floats, kinds: Indices, amounts: Floats, limited: bool) -
                     flat[edge - (depth + 1) * inward] = ghosts[depth]
 
 
-@inner
+@expanded
 def _row(values: Floats, index: int) -> Floats:
     return values[index if len(values) > 1 else 0]
 
@@ -61,7 +67,7 @@ def _six(line: Floats, j: int) -> Six:
     return line[j], line[j + 1], line[j + 2], line[j + 3], line[j + 4], line[j + 5]
 
 
-@kernel
+@routine
 def _side(
     kind: int, amount: float, end: int, cells: Six, speed: float, k: float, limited: bool, ceiling: float
 ) -> float:
@@ -70,7 +76,7 @@ def _side(
     return sign * side_inflow(kind, amount, cells[::-1] if end else cells, sign * speed, k, limited, ceiling)
 
 
-@kernel
+@routine
 def _fluxes_between_rows(
     flux: Floats,
     field: Floats,
@@ -95,7 +101,7 @@ def _fluxes_between_rows(
         flux[j] = face_flux(cells, speed[j] + tilt * face, (before[j], here[j], after[j]), limited, ceiling)
 
 
-@kernel
+@routine
 def _fluxes_along_row(
     flux: Floats, row: Floats, speed: Floats, offset: float, k: Floats, limited: bool, ceiling: float
 ) -> None:
@@ -103,7 +109,7 @@ def _fluxes_along_row(
         flux[j] = face_flux(_six(row, j), speed[j] + offset, (k[j], k[j + 1], k[j + 2]), limited, ceiling)
 
 
-@kernel
+@routine
 def _vertex_values(values: Floats, scratch: Floats, field: Floats, face: int) -> None:
     """Fourth-order point values at the vertices between two rows."""
     a, b, c, d = field[face + 1], field[face + 2], field[face + 3], field[face + 4]
@@ -113,14 +119,14 @@ def _vertex_values(values: Floats, scratch: Floats, field: Floats, face: int) ->
         values[j] = (7 * (scratch[j + 2] + scratch[j + 3]) - (scratch[j + 1] + scratch[j + 4])) * (1 / 144)
 
 
-@kernel
+@routine
 def _add_cross_flux(flux: Floats, low: Floats, high: Floats, k_low: Floats, k_high: Floats) -> None:
     """The flux driven by the gradient along each face, from the values at its two ends."""
     for j in range(len(flux)):
         flux[j] -= 0.5 * (k_low[j] + k_high[j]) * (high[j] - low[j])
 
 
-@kernel
+@routine
 def _affordable_shares(
     share: Floats, row: Floats, capacity: Floats, low: Floats, high: Floats, along: Floats, dt: float
 ) -> None:
@@ -138,7 +144,7 @@ def _paid(flux: float, share_before: float, share_after: float) -> float:
     return flux * (share_before if flux > 0 else share_after)
 
 
-@kernel
+@routine
 def _update_row(
     new: Floats,
     row: Floats,
@@ -163,6 +169,7 @@ def euler_rows(
     field: Floats,
     new: Floats,
     outflow: Floats,
+    scratch: Floats,
     first: int,
     last: int,
     dt: float,
@@ -176,24 +183,24 @@ def euler_rows(
     """Put the masses of rows `first` to `last` − 1 after `dt` in `new`, and their flux out in `outflow`.
 
     `faces` is laid out as `coefficients.Faces` says. `capacity` is the share of each cell that is water.
+    `scratch` is `SCRATCH_ROWS` padded rows, all ones.
     """
     speed0, speed1, k0, k1, cross, tilts = faces
     rows, columns = field.shape[0] - 2 * GHOSTS, field.shape[1] - 2 * GHOSTS
     wrap_rows, wrap_columns = kinds[0, 0] == PERIODIC, kinds[1, 0] == PERIODIC
     skewed = len(cross) > 1 or cross[0, 0] != 0
-    between, along = np.zeros((3, columns)), np.zeros((2, columns + 1))
-    vertices, scratch = np.zeros((2, columns + 1)), np.zeros(columns + 2 * GHOSTS)
-    shares = np.ones((3, columns + 2))
+    between, along, vertices, shares = scratch[:3], scratch[3:5], scratch[5:7], scratch[7:10]
 
     for i in range(first - 2, last + 1):
         row, face = (i % rows, (i + 1) % rows) if wrap_rows else (i, i + 1)
-        low, high, share = between[i % 3], between[(i + 1) % 3], shares[i % 3]
-        low_vertices, high_vertices, flux = vertices[i % 2], vertices[(i + 1) % 2], along[i % 2]
+        low, high, share = between[i % 3][:columns], between[(i + 1) % 3][:columns], shares[i % 3]
+        low_vertices, high_vertices = vertices[i % 2][: columns + 1], vertices[(i + 1) % 2][: columns + 1]
+        flux = along[i % 2][: columns + 1]
 
         if 0 <= face <= rows:
             _fluxes_between_rows(high, field, face, speed0, tilts[0, 0], k0, limited, ceiling)
             if skewed:
-                _vertex_values(high_vertices, scratch, field, face)
+                _vertex_values(high_vertices, scratch[10], field, face)
                 k = _row(cross, face)
                 _add_cross_flux(high, high_vertices, high_vertices[1:], k, k[1:])
             if not wrap_rows and (face == 0 or face == rows):
@@ -221,11 +228,12 @@ def euler_rows(
             if wrap_columns:
                 share[0], share[columns + 1] = share[columns], share[1]
         else:
-            share[:] = 1.0
+            for j in range(columns + 2):
+                share[j] = 1.0
 
         if i > first:
             done = i - 1
-            under, flux, own = between[done % 3], along[done % 2], shares[done % 3]
+            under, flux, own = between[done % 3][:columns], along[done % 2], shares[done % 3]
             fluxes, around = (under, low, flux), (shares[(done - 1) % 3], own, share)
             room = _row(capacity, done)
             _update_row(new[done + GHOSTS], field[done + GHOSTS], room, fluxes, around, dt, limited)

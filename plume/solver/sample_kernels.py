@@ -4,7 +4,7 @@ import numpy as np
 
 import plume.solver.compiled_stencils  # noqa: F401
 from plume.arrays import Floats, Indices
-from plume.compiled import inner, kernel
+from plume.compiled import inner, kernel, routine
 from plume.solver.quadrature import gauss_points
 from plume.solver.stencils import GHOSTS, value_within
 
@@ -15,7 +15,7 @@ _NODES, _WEIGHTS = (
 _EDGE = 1e-9  # of a cell: a point on a side of the grid is inside it
 
 
-@kernel
+@routine
 def _value(field: Floats, x: float, y: float) -> float:
     """The reconstruction at index coordinates within the grid."""
     i, j = min(int(x), field.shape[0] - 2 * GHOSTS - 1), min(int(y), field.shape[1] - 2 * GHOSTS - 1)
@@ -42,7 +42,7 @@ def _rule(span: float, scale: float) -> tuple[int, int]:
     return int(ratio / 2) + 1, 1 if ratio < 0.02 else 2 if ratio < 0.35 else 3 if ratio < 1.2 else 4
 
 
-@kernel
+@routine
 def _rectangle_integral(
     field: Floats, centre: tuple[float, float], place: Floats, back: Floats, window: Floats, scales: Floats
 ) -> float:
@@ -82,6 +82,7 @@ def _rectangle_integral(
 
 @kernel
 def sample_plane(
+    total: Floats,
     values: Floats,
     layout: Indices,
     scales: Floats,
@@ -91,15 +92,17 @@ def sample_plane(
     points: Floats,
     window: Floats,
     rough: bool,
-) -> Floats:
-    """The sum of the pieces at each point, or its mean over the `window` round the point.
+) -> None:
+    """Add to `total` the pieces at each point, or their mean over the `window` round the point.
 
     A row of `layout` gives the start of a piece's padded field in `values`, then its counts of cells.
     """
-    total = np.zeros(points.shape[1])
-    west, east, south, north = points[0].min(), points[0].max(), points[1].min(), points[1].max()
+    west, east, south, north = np.inf, -np.inf, np.inf, -np.inf
+    for point in range(len(total)):
+        west, east = min(west, points[0, point]), max(east, points[0, point])
+        south, north = min(south, points[1, point]), max(north, points[1, point])
     for piece in range(len(heights)):
-        start, n0, n1 = layout[piece]
+        start, n0, n1 = layout[piece, 0], layout[piece, 1], layout[piece, 2]
         place, back = places[piece], backs[piece]
         mid_x = place[0, 2] + 0.5 * (place[0, 0] * n0 + place[0, 1] * n1)
         mid_y = place[1, 2] + 0.5 * (place[1, 0] * n0 + place[1, 1] * n1)
@@ -127,4 +130,3 @@ def sample_plane(
                 total[point] += heights[piece] * _bilinear(field, x, y)
             else:
                 total[point] += heights[piece] * _value(field, x, y)
-    return total

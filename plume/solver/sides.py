@@ -45,7 +45,7 @@ def with_ghosts(cells: Floats, sides: Sides) -> Floats:
     elif not sides.are_far:
         from plume.solver.plane_kernels import fill_ghosts
 
-        fill_ghosts(padded, sides.kinds, sides.amounts, True)
+        fill_ghosts(padded.reshape(-1), padded.shape, sides.kinds, sides.amounts, True)
     return padded
 
 

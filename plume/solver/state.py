@@ -26,6 +26,8 @@ class State:
     ledger: Floats
     next_step: float = math.inf  # what accuracy allows
     stiff_step: float = math.inf  # what the error control of the stiff methods allows
+    fitted: Field | None = None  # what a following grid was last fitted to
+    unfitted: float = math.inf  # the `Step.change` since then
 
     @classmethod
     def released(cls, time: float, grid: Grid, field: Field) -> "State":

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 CELLS_PER_THREAD = 40_000  # with fewer, waking a thread costs more than it saves
 
@@ -23,15 +24,16 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(max_workers=64, thread_name_prefix="plume")
 
 
-def in_bands(work: Callable[[int, int], None], rows: int, columns: int) -> None:
-    """Call `work(first, last)` on bands that together hold all the rows."""
+def bands(rows: int, columns: int) -> list[tuple[int, int]]:
+    """The first row of each thread's share, and the row after its last."""
     useful = min(rows * columns // CELLS_PER_THREAD, rows // 16)
-    bands = min(useful, thread_count()) if useful > 1 else 1
-    if bands == 1:
-        return work(0, rows)
-    own, *others = pairwise(rows * band // bands for band in range(bands + 1))
-    pending = [_pool(os.getpid()).submit(work, *band) for band in others]
-    work(*own)
+    count = min(useful, thread_count()) if useful > 1 else 1
+    return list(pairwise(rows * band // count for band in range(count + 1)))
+
+
+def share_out(work: Callable[..., None], calls: list[tuple[Any, ...]]) -> None:
+    """Make the calls at the same time, the first on this thread."""
+    pending = [_pool(os.getpid()).submit(work, *arguments) for arguments in calls[1:]]
+    work(*calls[0])
     for future in pending:
         future.result()
-    return None

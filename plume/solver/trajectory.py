@@ -11,7 +11,7 @@ from plume.solver.state import Mover, State, Step, weathered
 
 MAX_STEPS = 2_000_000
 _WORK_OF_A_STEP = 2e5  # Python's share, in plain compiled cell-stages; other kinds cost several each
-_CHANGE_BETWEEN_LOOKS = 0.2
+_CHANGE_BETWEEN_LOOKS = 0.3
 _CELLS_BETWEEN_LOOKS = 2_000_000  # the steps since the last looks stay in memory
 
 

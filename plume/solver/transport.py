@@ -47,7 +47,6 @@ class Transport:
         self._tolerance = tolerance
         self._feeds = feeds
         self._feed_times = np.unique([time for feed in feeds for time in (feed.start, feed.end)])
-        self._most_deformation = min(0.25, 2.5 / resolution)
         self._most_bend = max(0.6 / resolution, 0.01)
         self._flow = FaceFlow(medium, resolution) if medium.flow else None
         self._steady_faces: tuple[Grid, Faces] | None = None
@@ -59,7 +58,9 @@ class Transport:
             return state
         field, land = state.field, self.medium.land
         mostly_afloat = state.ledger[AFLOAT] > 0.1 * state.ledger[STRANDED]
-        grid, masses = following.refit(state.grid, field, self.resolution, may_refine=mostly_afloat)
+        grid, masses = state.grid, field.masses
+        if not self._keeps_its_shape(state):
+            grid, masses = following.refit(grid, field, self.resolution, may_refine=mostly_afloat)
         if grid is not state.grid:
             field = Field(masses, field.sides)
         # A grid stands still while there is land on it. The wider margin keeps it from dithering.
@@ -72,7 +73,13 @@ class Transport:
                 field = Field(masses, field.sides, shore_on(grid, land))
         elif field.shore is not None:
             field = Field(masses, field.sides)
-        return state if field is state.field else replace(state, grid=grid, field=field)
+        if field is state.field and self._keeps_its_shape(state):
+            return state
+        return replace(state, grid=grid, field=field, fitted=field, unfitted=0.0)
+
+    def _keeps_its_shape(self, state: State) -> bool:
+        """Whether the cells' masses have hardly changed since the grid was fitted to them."""
+        return state.unfitted < 0.3 / self.resolution**4
 
     def step(self, state: State, until: float) -> Step:
         medium, field, time = self.medium, state.field, state.time
@@ -82,14 +89,19 @@ class Transport:
         if medium.inspect is not None:
             self._inspect(state)
 
-        follower = Follower(state.grid, field, medium) if field.sides.are_far and not field.shore else None
+        follower = (
+            Follower(state.grid, state.fitted or field, medium)
+            if field.sides.are_far and not field.shore
+            else None
+        )
         just_after = math.nextafter(time, math.inf)  # a coefficient may jump at a break
         rate = follower.rate(state.grid.place, just_after) if follower else np.zeros_like(state.grid.place)
         faces = self._faces(state.grid, rate, just_after, field, moving=follower is not None)
         accurate = self._accurate_step(state, until)
         if follower is not None:
             accurate = min(
-                accurate, self._most_deformation / (follower.deformation(state.grid.place, rate) + 1e-300)
+                accurate,
+                self._most_deformation(state) / (follower.deformation(state.grid.place, rate) + 1e-300),
             )
         stepping = Stepping(state, faces, self.resolution, self._tolerance)
 
@@ -117,6 +129,11 @@ class Transport:
         raise RunStopped(
             f"at {time:.6g} s no time step is short enough: the current or diffusivity is too violent"
         )
+
+    def _most_deformation(self, state: State) -> float:
+        """Stretching bends the coefficients in time, which matters less to a field that keeps its shape."""
+        settled = 0 < state.unfitted < math.inf and self.medium.steady
+        return min(0.6, 5.5 / self.resolution) if settled else min(0.25, 2.5 / self.resolution)
 
     def _inspect(self, state: State) -> None:
         """Show the medium where the oil is, unless little is left of it."""
@@ -172,7 +189,7 @@ class Transport:
                 deformation = span * max(
                     follower.deformation(motion.places[k], motion.rates[k]) for k in (0, 2)
                 )
-            excess = deformation / (1.2 * self._most_deformation)
+            excess = deformation / (1.2 * self._most_deformation(state))
             if not medium.steady or medium.flow is not None:
                 excess = max(excess, math.sqrt(roughness(follower.velocities(motion), span, self._most_bend)))
             grids = [Grid(place, state.grid.counts) for place in motion.places[1:]]
@@ -236,6 +253,8 @@ class Transport:
             ledger,
             state.next_step,
             outcome.stiff_step,
+            state.fitted,
+            state.unfitted + change,
         )
         return Step(
             outcome.start, after, course.motion, kept, change, course.deformation, outcome.work, landed
