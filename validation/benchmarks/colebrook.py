@@ -17,8 +17,8 @@ def benchmark(bench: Bench) -> None:
     peer = bench.run_peer("fluids", "`vectorized.Clamond`", by_fluids, PAIRS, against=ours)
     bench.at_least("times faster than `fluids.vectorized`", peer.seconds / ours.seconds, 20)
     bench.note(
-        "plume's time includes the checks on its arguments. Clamond's is the quickest of fluids' exact "
-        "solutions. The error is the largest residual of the equation."
+        "plume's time includes the checks on its arguments. Clamond's is the exact solution that fluids "
+        "uses by default. The error is the largest residual of the equation."
     )
 
 

@@ -24,7 +24,7 @@ def benchmark(bench: Bench) -> None:
     """One turn of an eddy on a fixed grid to 8e-3, beside PyMPDATA, py-pde and FiPy."""
     ours = bench.run("plume", by_plume)
     peers = [
-        bench.run_peer("PyMPDATA", "infinite gauge, third-order terms", by_pympdata, 256, 0.95, against=ours),
+        bench.run_peer("PyMPDATA", "infinite gauge, third-order terms", by_pympdata, 192, 0.5, against=ours),
         bench.run_peer("py-pde", "central differences, RK4", by_py_pde, 512, against=ours, slow=True),
         bench.run_peer(
             "FiPy", "central differences, Crank-Nicolson", by_fipy, 200, 400, against=ours, slow=True
@@ -82,13 +82,17 @@ def by_pympdata(cells: int, courant: float) -> Measurement:
     stepper = cache(lambda: Stepper(options=options, grid=(cells, cells)))
     sides, width, steps = (Periodic(), Periodic()), 2 * HALF_SIDE / cells, _steps(cells, courant)
     step = PERIOD / steps
+    # Its diffusion divides by the field, which the infinite gauge lets pass through zero. A uniform
+    # background prevents that, and changes nothing else in a linear problem.
+    background = exact_means(cells, 0).max()
 
     def turn() -> Floats:
         speeds = np.tile(SPIN * _centres(cells) * step / width, (cells + 1, 1))
         advector = VectorField((-speeds, speeds.T.copy()), options.n_halo, sides)
-        solver = Solver(stepper(), ScalarField(exact_means(cells, 0), options.n_halo, sides), advector)
+        advectee = ScalarField(exact_means(cells, 0) / background + 1, options.n_halo, sides)
+        solver = Solver(stepper(), advectee, advector)
         solver.advance(steps, mu_coeff=(K * step / width**2,) * 2)
-        return solver.advectee.get()
+        return (solver.advectee.get() - 1) * background
 
     means, seconds, compiling = best_of(turn, compiles=True)
     setting = f"{cells}², {steps:,} steps, {stepper().n_threads} threads"

@@ -77,12 +77,12 @@ def by_opendrift(particles: int, step: float) -> Measurement:
 
 def _shear_reader() -> Any:
     """The current as a formula in longitude and latitude, which spares OpenDrift a projection each step."""
-    from opendrift.readers.basereader import BaseReader, ContinuousReader
+    from opendrift.readers.basereader.continuous import ContinuousReader
     from pyproj import Geod
 
     metres_per_degree = Geod(ellps="WGS84").inv(0, 0, 0, 0.01)[2] / 0.01
 
-    class Shear(BaseReader, ContinuousReader):
+    class Shear(ContinuousReader):
         def __init__(self) -> None:
             self.name, self.proj4 = "shear", "+proj=latlong"
             self.variables = ["x_sea_water_velocity", "y_sea_water_velocity"]

@@ -21,7 +21,7 @@ def benchmark(bench: Bench) -> None:
     """The tanker case to 1e-4, beside FiPy and py-pde."""
     ours = bench.run("plume", by_plume)
     fipy = bench.run_peer("FiPy", "Crank-Nicolson", by_fipy, 800, 200, against=ours)
-    bench.run_peer("py-pde", "its rates under SciPy's banded LSODA", by_py_pde, 400, against=ours)
+    bench.run_peer("py-pde", "its rates under SciPy's banded LSODA", by_py_pde, 256, against=ours)
     bench.at_most("error in the time of vanishing", ours.error, ACCURACY)
     bench.at_least("times faster than FiPy", fipy.seconds / ours.seconds, 100)
     bench.note(
