@@ -46,7 +46,8 @@ def exact_means(cells: int, turns: int) -> Floats:
 
 def l2_error(means: Floats) -> float:
     exact = exact_means(len(means), turns=1)
-    return float(np.linalg.norm(means - exact) / np.linalg.norm(exact))
+    error = float(np.linalg.norm(means - exact) / np.linalg.norm(exact))
+    return math.inf if math.isnan(error) else error  # NaN would read as not measured
 
 
 def case_keys(cells: int, duration: float = PERIOD, k: float = K) -> dict[str, Any]:

@@ -15,6 +15,7 @@ MASS, SIGMA, K, SPEED, SHEAR, THRESHOLD = 10_000.0, 10.0, 1.0, 0.3, 1e-4, 0.01
 ACCURACY = 1e-3
 
 _HORIZON = 49_200.0  # OpenDrift is told beforehand how long the slick lasts
+_CURRENT = "x_sea_water_velocity", "y_sea_water_velocity"
 _MAP = "+proj=aeqd +lat_0=0 +lon_0=0 +ellps=WGS84"
 
 
@@ -63,6 +64,8 @@ def by_opendrift(particles: int, step: float) -> Measurement:
         model.set_config("drift:vertical_advection", False)
         model.set_config("environment:constant:land_binary_mask", 0)
         model.set_config("environment:constant:horizontal_diffusivity", K)
+        for name in _CURRENT:  # or a fault in the reader would pass for still water
+            model.set_config(f"environment:fallback:{name}", None)
         lon, lat = projection(*np.random.default_rng(1).normal(0, SIGMA, (2, particles)), inverse=True)
         model.seed_elements(lon, lat, time=datetime(2026, 1, 1), wind_drift_factor=0)
         return model.run(duration=timedelta(seconds=_HORIZON), time_step=step, export_variables=[])
@@ -85,7 +88,7 @@ def _shear_reader() -> Any:
     class Shear(ContinuousReader):
         def __init__(self) -> None:
             self.name, self.proj4 = "shear", "+proj=latlong"
-            self.variables = ["x_sea_water_velocity", "y_sea_water_velocity"]
+            self.variables = list(_CURRENT)
             self.xmin, self.xmax, self.ymin, self.ymax = -180, 180, -90, 90
             self.start_time = self.end_time = self.time_step = None
             super().__init__()
@@ -94,6 +97,6 @@ def _shear_reader() -> Any:
             self, variables: Any, time: Any = None, x: Any = None, y: Any = None, z: Any = None
         ) -> dict[str, Any]:
             velocity = SPEED + SHEAR * metres_per_degree * y, np.zeros_like(y)
-            return {"time": time, "x": x, "y": y, "z": z, **dict(zip(self.variables, velocity, strict=True))}
+            return {"time": time, "x": x, "y": y, "z": z, **dict(zip(_CURRENT, velocity, strict=True))}
 
     return Shear()
