@@ -64,7 +64,7 @@ def run_for(duration: float, shear: float) -> Measurement:
 
 
 def step_on(cells: int) -> Measurement:
-    """About ten steps of the eddy, with so little diffusion that every grid takes the same kind of step."""
+    """A few steps of the eddy, with so little diffusion that every grid takes the same kind of step."""
     import plume
     from plume.solver.transport import Transport
 
