@@ -5,7 +5,7 @@ import os
 import weakref
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, BinaryIO, overload
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
@@ -14,6 +14,7 @@ from plume.output import layout
 from plume.output.hdf5 import open_stream, reading, writing
 from plume.records import Budget, FinalState, Frame, Geography, ProbeResult, SensorResult, Series, Stranding
 from plume.result import Result
+from plume.sequences import OnDemand
 
 _LOADED_AT_ONCE = 2**25  # bytes of frames; more than this stay in the file until they are wanted
 
@@ -45,26 +46,19 @@ def open_result(path: str | os.PathLike[str]) -> Result:
     return result
 
 
-class _StoredFrames(Sequence[Frame]):
+class _StoredFrames(OnDemand[Frame]):
     """Frames read on demand. The open stream keeps them valid even if a later run replaces the file."""
 
     def __init__(self, path: Path, stream: BinaryIO, count: int) -> None:
         self._path = path
         self._stream = stream
-        self._indices = range(count)
+        self._count = count
         weakref.finalize(self, stream.close)
 
     def __len__(self) -> int:
-        return len(self._indices)
+        return self._count
 
-    @overload
-    def __getitem__(self, index: int) -> Frame: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Frame]: ...
-    def __getitem__(self, index: int | slice) -> Frame | list[Frame]:
-        if isinstance(index, slice):
-            return [self[each] for each in self._indices[index]]
-        index = self._indices[index]
+    def _entry(self, index: int) -> Frame:
         with reading(self._path, "run", self._stream) as file:
             return _read_frame(file, index)
 

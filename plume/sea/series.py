@@ -9,9 +9,10 @@ import numpy as np
 
 from plume.arrays import Floats, Mask
 from plume.errors import CaseError
+from plume.inputs.compass import compass_bearing
 from plume.inputs.numbers import parse_number
 from plume.sea.request import Request, Timeline
-from plume.sea.speeds import MISSING_MARKS, compass_bearing, components, given_factor
+from plume.sea.speeds import MISSING_MARKS, components, given_factor
 
 _BLANK = re.compile(r"-*|nan|#?n/?a|null|none|mm|missing", re.IGNORECASE)
 

@@ -6,7 +6,6 @@ import re
 from plume.errors import CaseError, blaming
 from plume.inputs.units import unit_factor
 
-COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 MISSING_MARKS = (999.0, 999.9, 9999.0, 99999.0, 32767.0)  # of either sign
 
 _SPELLINGS = {
@@ -40,12 +39,6 @@ def given_factor(units: str) -> float:
         if (factor := speed_factor(units)) is None:
             raise CaseError(f"expected a unit of speed such as 'm/s', 'cm/s' or 'knots', got {units!r:.60}")
     return factor
-
-
-def compass_bearing(text: str) -> float | None:
-    """Degrees clockwise from north for letters such as "NNE", or None for other text."""
-    points, letters = COMPASS.split(), text.strip().upper()
-    return 22.5 * points.index(letters) if letters in points else None
 
 
 def components(speed: float, bearing: float, *, coming_from: bool) -> tuple[float, float]:
