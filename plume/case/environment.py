@@ -8,27 +8,10 @@ from pydantic import BeforeValidator, PlainValidator, model_validator
 from plume.case.fields import Angle, Function, LonLat, Size, Span, Velocity, one_of, only_with
 from plume.errors import CaseError, blaming
 from plume.inputs import quantities as kinds
+from plume.inputs.compass import compass_bearing
 from plume.inputs.schema import File, Listed, Table, Text, as_list, bounded_quantity, choice, quantity
 
 Matrix = tuple[tuple[float, ...], ...]
-_COMPASS = (
-    "N",
-    "NNE",
-    "NE",
-    "ENE",
-    "E",
-    "ESE",
-    "SE",
-    "SSE",
-    "S",
-    "SSW",
-    "SW",
-    "WSW",
-    "W",
-    "WNW",
-    "NW",
-    "NNW",
-)
 _CLOSURE_KEYS = {
     "okubo": (),
     "smagorinsky": ("length", "constant"),
@@ -50,9 +33,8 @@ def _velocity(value: object) -> Any:
 
 
 def _bearing(value: object) -> float:
-    if isinstance(value, str) and value.strip().upper() in _COMPASS:
-        return 22.5 * _COMPASS.index(value.strip().upper())
-    return bounded_quantity(value, kinds.ANGLE)
+    bearing = compass_bearing(value) if isinstance(value, str) else None
+    return bounded_quantity(value, kinds.ANGLE) if bearing is None else bearing
 
 
 class Site(Table):

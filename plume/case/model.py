@@ -30,7 +30,7 @@ def _initial(value: object) -> Any:
     if isinstance(value, Mapping):
         return Initial(**{str(key): entry for key, entry in value.items()})
     try:
-        cells = np.ma.filled(np.ma.array(value, dtype=float, copy=True), np.nan)
+        cells: Floats = np.ma.filled(np.ma.array(value, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError, OverflowError):
         cells = np.empty(())
     if cells.ndim == 0:

@@ -6,11 +6,12 @@ area. The shares add up to one everywhere, so overlaps are counted once.
 
 import numpy as np
 
-from plume.arrays import Floats, Mask
+from plume.arrays import Floats, Indices, Mask
 from plume.solver.grid import Grid, marginals
 from plume.solver.slick import Slick
 
-_MOST_GROUPS = 12  # of one release; a longer ribbon is sampled
+_MOST_GROUPS = 14  # of one release; a longer ribbon is sampled
+_END_GROUPS = 3
 _MOST_ZOOMS = 8
 _LEAST_SHARE = 1e-3
 
@@ -22,26 +23,29 @@ def detectable_area(slick: Slick, threshold: float, pixel: float, summit: Floats
     area = 0.0
     for owner in np.unique(slick.owners):
         groups = np.unique(slick.groups[slick.owners == owner])
-        sampled, factor = groups, 1.0
+        guesses = np.ones(len(groups))
         if len(groups) > _MOST_GROUPS:
             guesses = _guessed_areas(slick, groups, threshold, pixel)
-            sampled = groups[guesses > 0]
-            if len(sampled) > _MOST_GROUPS:
-                marks = (np.arange(_MOST_GROUPS) + 0.5) / _MOST_GROUPS * guesses.sum()
-                chosen = np.unique(guesses.cumsum().searchsorted(marks))
-                sampled, factor = groups[chosen], guesses.sum() / guesses[chosen].sum()
-        area += factor * sum(_group_area(slick, slick.groups == g, threshold, pixel, summit) for g in sampled)
+            groups, guesses = groups[guesses > 0], guesses[guesses > 0]
+        sampled = every = np.arange(len(groups))
+        if len(groups) > _MOST_GROUPS:  # the ends of a ribbon are least like the rest
+            inner = np.linspace(
+                _END_GROUPS - 1, len(groups) - _END_GROUPS, _MOST_GROUPS - 2 * _END_GROUPS + 2
+            )
+            sampled = np.unique([*every[:_END_GROUPS], *inner.round().astype(int), *every[-_END_GROUPS:]])
+        areas = [_group_area(slick, slick.groups == g, threshold, pixel, summit) for g in groups[sampled]]
+        area += float(np.interp(every, sampled, areas / guesses[sampled]) @ guesses) if areas else 0.0
     return area
 
 
-def _guessed_areas(slick: Slick, groups: Floats, threshold: float, pixel: float) -> Floats:
+def _guessed_areas(slick: Slick, groups: Indices, threshold: float, pixel: float) -> Floats:
     """In proportion to what each stretch of a ribbon would cover if it were Gaussian across."""
     order = np.argsort(slick.groups, kind="stable")
     first, last = (slick.groups[order].searchsorted(groups, side) for side in ("left", "right"))
     heights = slick.values(slick.summits[order[(first + last) // 2]].T, pixel).clip(1e-300)
     masses = np.bincount(slick.groups, slick.masses)[groups]
     near = np.convolve(heights > 0.8 * threshold, np.ones(3), mode="same") > 0
-    return near * masses / np.maximum(heights, threshold) * np.sqrt(np.log(heights / threshold).clip(1e-4))
+    return near * masses / np.maximum(heights, threshold) * np.sqrt(np.log(heights / threshold).clip(0.05))
 
 
 def _group_area(slick: Slick, members: Mask, threshold: float, pixel: float, summit: Floats) -> float:

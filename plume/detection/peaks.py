@@ -6,6 +6,7 @@ import numpy as np
 
 from plume.arrays import Floats, Indices
 from plume.solver.slick import Slick
+from plume.solver.stencils import VALUE
 
 _MOST_SUMMITS = 400
 _MOST_CLIMBS = 3
@@ -18,7 +19,11 @@ def find_peak(slick: Slick, pixel: float, precision: float) -> tuple[float, Floa
     if not len(slick):
         return 0.0, np.zeros(slick.dimensions)
     if len(slick) == 1 and not pixel:
-        return _climb(slick, 0, slick.field(0).summit, np.ones(slick.dimensions), pixel, precision)
+        field = slick.field(0)
+        height, place = _climb(slick, 0, field.summit, np.ones(slick.dimensions), pixel, precision)
+        # A side that is held at a value has it, however thin the layer beside it.
+        held = field.sides.amounts[field.sides.kinds == VALUE].max(initial=0.0) / slick.grid(0).volume
+        return max(height, float(held)), place
     pieces, points = _starts(slick, pixel)
     values = slick.values(points.T, pixel)
     order = np.argsort(-values, kind="stable")

@@ -61,8 +61,8 @@ class Watch:
             value = known[time] if time in known else self._signal(time)
             return (value - level) / (value + level) or -1e-300  # on the level is not above it
 
-        tolerance = self._precision * (after[0] - before[0])
-        return float(brentq(excess, before[0], after[0], xtol=tolerance, maxiter=200, disp=False))
+        tolerances = {"rtol": self._precision / 10, "xtol": 1e-12 * (after[0] - before[0]) + 1e-300}
+        return float(brentq(excess, before[0], after[0], **tolerances, maxiter=200, disp=False))
 
     def _search_turn(self, *looks: tuple[float, float]) -> list[tuple[float, float]]:
         """Find a top or trough between three looks, and any pair of crossings that hides there."""
@@ -70,7 +70,7 @@ class Watch:
         if (b - a) * (b - c) <= 0:
             return []
         sign = 1.0 if b > a else -1.0
-        # A curve that bends one way stays within its chords, produced; twice that allows for one that does not.
+        # A curve that bends one way stays within its chords, produced. Twice that allows for others.
         slack = 2 * max(
             abs(b - a) * (late - middle) / (middle - early), abs(b - c) * (middle - early) / (late - middle)
         )

@@ -100,7 +100,7 @@ class Currents:
             current.velocity if isinstance(current.velocity, tuple) else [0.0] * dimensions
         )
         if wind is not None and wind.speed and wind.from_direction is not None:
-            blowing = components(np.array(wind.speed), np.array(wind.from_direction), coming_from=True)
+            blowing = components(wind.speed, wind.from_direction, coming_from=True)
             self._constant += wind.windage * np.array(blowing)[:dimensions]
         self._tide = current.tide
         self.longest_step = current.tide.period / STEPS_PER_TIDE if current.tide else math.inf

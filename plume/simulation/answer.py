@@ -51,7 +51,11 @@ def answer(refinement: Refinement, *, interrupted: bool = False) -> Result:
         sensors=sensors,
         probes={probe.name: _probe(run, index) for index, probe in enumerate(case.probe)},
         final=FinalState(
-            observers.peak(end), estimate and estimate.peak, centroid, covariance, _lonlat(scenario, centroid)
+            observers.peak(end),
+            estimate.peak if estimate else None,
+            centroid,
+            covariance,
+            _lonlat(scenario, centroid),
         ),
         mass=budget,
         stranding=_stranding(run, landed),
@@ -132,22 +136,19 @@ def _warnings(refinement: Refinement, run: Run, stop_reason: str) -> list[str]:
         warnings.append(f"the current or wind file ends after {ended}, and the run with it")
     warnings += [*scenario.warnings, *refinement.media.inspector.warnings]
     if estimate is not None and estimate.worst > case.solver.tolerance and stop_reason not in UNFINISHED:
-        remedy = (
-            "more cells would"
-            if case.domain and case.domain.cells
-            else "a smaller tolerance allows more work to"
-        )
+        cells_given = case.domain is not None and case.domain.cells is not None
+        remedy = "more cells would reduce it" if cells_given else "a smaller tolerance allows a longer solve"
         warnings.append(
-            f"the tolerance of {case.solver.tolerance:g} was not met: the relative error in {estimate.worst_of} "
-            f"is about {estimate.worst:.1g}; {remedy} reduce it"
+            f"the tolerance of {case.solver.tolerance:g} was not met: the relative error in "
+            f"{estimate.worst_of} is about {estimate.worst:.2g}; {remedy}"
         )
     if case.domain is not None and refinement.counts is not None:
         cell = float((np.ptp(case.domain.box, axis=1) / refinement.counts).max())
-        warnings += [
-            f"{spill.key} is narrower than a cell of {amount_text(cell, 'm')}, so its peak is too low until it has spread"
-            for spill in scenario.spills
-            if spill.footprint.size < 0.7 * cell
-        ][:3]
+        if narrow := [spill.key for spill in scenario.spills if spill.footprint.size < 0.7 * cell]:
+            warnings.append(
+                f"{narrow[0]} is narrower than a cell of {amount_text(cell, 'm')}, "
+                "so its peak is too low until it has spread"
+            )
     if isinstance(case.output.frames, tuple) and max(case.output.frames, default=0.0) > run.time:
         warnings.append(f"output.frames after the end of the run, at {ended}, are left out")
     return warnings

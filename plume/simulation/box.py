@@ -1,4 +1,4 @@
-"""The parts of a run in a fixed box. They share one grid; oil has a patch of its own only if its age counts."""
+"""The parts of a run in a fixed box. They share one grid, and one patch unless the oil's age counts."""
 
 import math
 from collections import defaultdict
@@ -54,7 +54,7 @@ def sides_of(domain: Domain, grid: Grid) -> Sides:
 
 
 def chosen_counts(scenario: Scenario, domain: Domain, resolution: float) -> tuple[int, ...]:
-    """Cells for a box that gives none: `resolution` across its smallest feature, within what is affordable."""
+    """Cells for a box that gives none: `resolution` across its smallest feature, if that is affordable."""
     sizes, planar = np.ptp(domain.box, axis=1), scenario.dimensions == 2
     features = [sizes / (8 if planar else 16)]
     features += [

@@ -1,15 +1,14 @@
 """The frames of a result: the whole slick on north-up cells."""
 
 import uuid
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, overload
 
 import numpy as np
 
 from plume.errors import RunStopped
 from plume.records import Frame
+from plume.sequences import OnDemand
 from plume.simulation.scenario import Scenario
 from plume.solver.grid import Grid
 from plume.solver.model import Model
@@ -17,7 +16,7 @@ from plume.solver.model import Model
 _MOST_CELLS_IN_MEMORY = 2_000_000
 
 
-class Frames(Sequence[Frame]):
+class Frames(OnDemand[Frame]):
     """Each is drawn from the model when it is asked for, or else kept in memory or in the `spool` folder."""
 
     def __init__(self, scenario: Scenario, model: Model, spool: Path | None) -> None:
@@ -67,15 +66,7 @@ class Frames(Sequence[Frame]):
     def __len__(self) -> int:
         return len(self._entries)
 
-    @overload
-    def __getitem__(self, index: int) -> Frame: ...
-
-    @overload
-    def __getitem__(self, index: slice) -> list[Frame]: ...
-
-    def __getitem__(self, index: int | slice) -> Frame | list[Frame]:
-        if isinstance(index, slice):
-            return [self[k] for k in range(len(self))[index]]
+    def _entry(self, index: int) -> Frame:
         time = list(self._entries)[index]
         entry = self._entries[time]
         if entry is None:
@@ -85,6 +76,3 @@ class Frames(Sequence[Frame]):
                 self._entries[time] = entry
         frame, path = entry
         return frame if path is None else replace(frame, concentration=np.load(path))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return list, (self[:],)

@@ -37,7 +37,7 @@ class UserFunction:
         if not (np.isfinite(lowest) and np.isfinite(highest) and (self.is_vector or lowest >= 0)):
             wrong = ~np.isfinite(values) | ((values < 0) & (not self.is_vector))
             first = np.unravel_index(wrong.argmax(), wrong.shape)
-            value, where = values[first], positions[(slice(None), *first[1:])]
+            value, where = values[first], [coordinates[first[1:]] for coordinates in positions]
             what = (
                 "NaN"
                 if np.isnan(value)

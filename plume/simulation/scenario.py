@@ -125,8 +125,8 @@ class Scenario:
                 raise CaseError("is outside the domain", f"probe.{index}")
             if self._on_land(position[:, None]):
                 raise CaseError("is on land", f"probe.{index}")
-        if self.currents.function is not None:
-            UserFunction.checked(self.currents.function, self.trial_points(), 0.0)  # type: ignore[arg-type]
+        if isinstance(self.currents.function, UserFunction):
+            self.currents.function.checked(self.trial_points(), 0.0)
         for index, sensor in enumerate(self.case.sensor):
             with blaming(f"sensor.{index}"):
                 check_sensor(sensor, self.conditions(np.zeros(1), np.zeros((self.dimensions, 1))))
@@ -179,7 +179,9 @@ class Scenario:
             return float(np.linalg.norm(source.velocity(place, time)))
 
         lonlat = self.projection.origin if self.projection else None
-        return Conditions(self.start, lonlat, wind and speed, source.forcing.times if source else np.empty(0))
+        return Conditions(
+            self.start, lonlat, speed if wind else None, source.forcing.times if source else np.empty(0)
+        )
 
     def resolved(self) -> dict[str, Any]:
         """The case as it is stored with its result."""

@@ -85,7 +85,7 @@ def read_earlier(initial: Initial, dimensions: int) -> Earlier:
     breadth = result.mass.afloat / masses.sum() if dimensions == 1 else 1.0
     age = result.end_time - _mean_birth(result.case, result.end_time) if initial.age is None else initial.age
     start = result.start and result.start + timedelta(seconds=result.end_time)
-    return Earlier(grid, masses, breadth, age, start, result.geography and result.geography.origin)
+    return Earlier(grid, masses, breadth, age, start, result.geography.origin if result.geography else None)
 
 
 def _mean_birth(case: dict[str, Any], end: float) -> float:

@@ -1,6 +1,7 @@
 """The part of the flow that is not linear, as mean speeds through the faces of a 2D grid."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -34,7 +35,7 @@ class FaceFlow:
         (a0, a1), (b0, b1) = self._at_record(grid, start), self._at_record(grid, end)
         return a0 + share * (b0 - a0), a1 + share * (b1 - a1)
 
-    def _components(self, grid: Grid, indices: list[Floats], time: float, axis: int | slice) -> Floats:
+    def _components(self, grid: Grid, indices: Sequence[Floats], time: float, axis: int | slice) -> Floats:
         assert self._medium.flow is not None
         return np.einsum(
             "...c,cij->...ij", grid.inverse[axis], self._medium.flow(grid.lattice(*indices), time)

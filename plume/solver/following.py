@@ -1,5 +1,7 @@
 """Keeping a grid fitted to its slick between steps: cells are merged, split, added and dropped."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from plume.arrays import Floats
@@ -9,6 +11,7 @@ from plume.solver.medium import Land
 from plume.solver.quadrature import gauss_points
 from plume.solver.sides import Sides, interior
 from plume.solver.slick import Slick
+from plume.solver.state import AFLOAT, STRANDED, State
 from plume.solver.stencils import GHOSTS, value_within
 
 LEAST_SPARE = 3  # empty cells at each end, more than oil crosses in a step
@@ -25,7 +28,33 @@ def most_cells(resolution: float, dimensions: int) -> float:
     return min(2500 * resolution**2, 2e6) if dimensions == 2 else 4000 * resolution
 
 
-def refit(grid: Grid, field: Field, resolution: float, *, may_refine: bool = True) -> tuple[Grid, Floats]:
+def refitted(state: State, land: Land | None, resolution: float) -> State:
+    """The state on a grid that suits it. A grid stands still, with a shore, while there is land on it."""
+    if not state.ledger[AFLOAT] > 0:
+        return state
+    grid, field = state.grid, state.field
+    keeps_its_shape = state.unfitted < 0.3 / resolution**4
+    if not keeps_its_shape:
+        mostly_afloat = state.ledger[AFLOAT] > 0.1 * state.ledger[STRANDED]
+        grid, masses = _refit(grid, field, resolution, may_refine=mostly_afloat)
+        field = field if grid is state.grid else Field(masses, field.sides)
+    # The wider margin keeps it from dithering.
+    if land is not None and meets(land, grid, margin=8 if state.field.shore else 3):
+        from plume.solver.shore import shore_on
+
+        masses = field.masses
+        if state.field.shore is None:
+            grid, masses = _squared_up(grid, field, resolution, land)
+        if field.shore is None:
+            field = Field(masses, field.sides, shore_on(grid, land))
+    elif field.shore is not None:
+        field = Field(field.masses, field.sides)
+    if keeps_its_shape and field is state.field:
+        return state
+    return replace(state, grid=grid, field=field, fitted=field, unfitted=0.0)
+
+
+def _refit(grid: Grid, field: Field, resolution: float, *, may_refine: bool = True) -> tuple[Grid, Floats]:
     """A grid with about `resolution` cells across the field's features and room round it, and its masses.
 
     The arguments themselves come back if they will do.
@@ -46,7 +75,7 @@ def fitted(grid: Grid, masses: Floats, resolution: float) -> tuple[Grid, Floats]
     grid, masses = reframed(grid, masses, resolution, LEAST_SPARE + 2)
     for _ in range(32):
         before = grid
-        grid, masses = refit(grid, Field(masses, sides), resolution)
+        grid, masses = _refit(grid, Field(masses, sides), resolution)
         if grid is before:
             break
     return grid, masses
@@ -95,7 +124,7 @@ def _split(grid: Grid, field: Field, axis: int) -> tuple[Grid, Floats]:
     lines, count = field.padded[across].swapaxes(0, axis), grid.counts[axis]
     cells = tuple(lines[shift : shift + count] for shift in range(2 * GHOSTS + 1))
     low, high = (
-        sum(np.maximum(value_within(cells, half + node / 2), 1e-300) for node in gauss_points(2)[0])
+        np.maximum([value_within(cells, half + node / 2) for node in gauss_points(2)[0]], 1e-300).sum(axis=0)
         for half in (-0.5, 0.0)
     )
     shares = np.stack([low, high], axis=1) / (low + high)[:, None]
@@ -107,7 +136,7 @@ def _split(grid: Grid, field: Field, axis: int) -> tuple[Grid, Floats]:
     return grid.window([0] * masses.ndim, grid.counts, masses.shape), masses
 
 
-def squared_up(grid: Grid, field: Field, resolution: float, land: Land) -> tuple[Grid, Floats]:
+def _squared_up(grid: Grid, field: Field, resolution: float, land: Land) -> tuple[Grid, Floats]:
     """The field on rectangular cells, as a coast needs: along the shore, or along a slick that is long."""
     from plume.solver.shore import heading_within
 

@@ -94,7 +94,7 @@ class Footprint:
                 continue
             shifted = Grid.of(grid.axes, corner, grid.counts)
             shares = self._aligned_shares(shifted) if own is None else own.onto(shifted)
-            total += np.flip(shares, [axis for axis, _ in crossed if not sides.wrap(axis)])
+            total += np.flip(shares, tuple(axis for axis, _ in crossed if not sides.wrap(axis)))
         return total if (spilt and total.sum() < 1) or not total.any() else total / total.sum()
 
     def _bounds(self) -> tuple[Floats, Floats]:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plume.arrays import Floats, Indices
+from plume.solver.field import Field
 from plume.solver.grid import determinant, inverse
 from plume.solver.parts import passing_times
 from plume.solver.puff import Ages, Puff
@@ -138,7 +139,8 @@ class Leak:
         gain = (stretch**2).sum(axis=1) / (pull * stretch).sum(axis=1).clip(1e-300)
         maps = np.eye(stretch.shape[1]) + gain[:, None, None] * stretch[:, :, None] * pull[:, None, :]
 
-        fields, columns = [], []
+        fields: list[Field] = []
+        columns = []
         for puff, rows, linear, state in ribbon.terms:
             places = state.places.copy()
             places[..., -1] -= state.centroids
@@ -176,7 +178,7 @@ class Leak:
     def passing(self, points: Floats, start: float, end: float) -> Floats:
         """Its two ends may pass a point; and if the current turns, any part of it may sweep across."""
         steady = len(self._puffs) == 1 and self._period == math.inf
-        times = [np.linspace(start, end, 2 if steady else 9)]
+        times: list[Floats] = [np.linspace(start, end, 2 if steady else 9)]
         for released in (self.start, self._end):
 
             def seen(times: Floats, released: float = released) -> Floats:

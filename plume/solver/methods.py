@@ -17,7 +17,6 @@ from plume.solver.stencils import VALUE
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    start: State
     masses: Floats
     outflow: float
     stranded: Floats
@@ -40,10 +39,10 @@ class Stepping:
         if self._planar and state.stiff_step == math.inf:
             self._stiff_step = 64 * self._explicit
         self._is_stiff = False
-        # In 1D the error in time keeps pace with that in space. At second order that would cost h⁻² steps.
-        self._allowed = (
-            3e-4 * tolerance if self._planar else max(0.01 / resolution**4, 1e-5 * tolerance, 1e-13)
-        )
+        # In 1D the error in time keeps pace with that in space; at second order that would cost h⁻² steps.
+        # A box may hold a field that its cells represent exactly, so there it is kept smaller still.
+        in_step = (0.01 if state.field.sides.are_far else 3e-4) / resolution**4
+        self._allowed = 3e-4 * tolerance if self._planar else max(in_step, 1e-5 * tolerance, 1e-13)
 
     def _bounds(self, faces: Faces) -> tuple[float, float]:
         speed, diffusivity = largest(faces, self._state.grid.counts)
@@ -83,9 +82,7 @@ class Stepping:
         end = steppers.ssp_step(operator, operator.pack(self._state.field.masses), span)
         # The field grows smoother, so the stiff method may soon pay.
         retry = self._stiff_step + span * (0.02 if self._planar else 0.3)
-        return Outcome(
-            self._state, *operator.unpack(end), steppers.SSP_STAGES * len(end), retry, operator.ceiling
-        )
+        return Outcome(*operator.unpack(end), steppers.SSP_STAGES * len(end), retry, operator.ceiling)
 
     def _attempt_stiff(self, operator: Operator, span: float) -> Outcome | None:
         before = self._state.field.masses
@@ -113,9 +110,7 @@ class Stepping:
             masses *= max(total, 0.0) / max(masses.sum(), 1e-300)
         cut_short = span < self._stiff_step < math.inf and factor > 1
         stiff_step = max(factor * span, self._stiff_step if cut_short else 0.0)
-        return Outcome(
-            self._state, masses, outflow, stranded, stages * len(end), stiff_step, operator.ceiling
-        )
+        return Outcome(masses, outflow, stranded, stages * len(end), stiff_step, operator.ceiling)
 
 
 def _reaches_the_edge(masses: Floats, resolution: float) -> bool:

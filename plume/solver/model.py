@@ -81,6 +81,10 @@ def _on_one_grid(slicks: Sequence[Slick]) -> Slick:
     """Patches that share a fixed grid, as one. The first is the one that the sides supply."""
     first, totals = slicks[0], [slick.masses[0] + 1e-300 for slick in slicks]
     fields = [slick.field(0) for slick in slicks]
-    field = replace(fields[0], masses=sum(f.masses for f in fields), ceiling=sum(f.ceiling for f in fields))
+    field = replace(
+        fields[0],
+        masses=sum((f.masses for f in fields[1:]), fields[0].masses),
+        ceiling=sum(f.ceiling for f in fields),
+    )
     breadth = np.average([slick.breadths[0] for slick in slicks], weights=totals)
     return Slick.of(first.grid(0), field, float(breadth), first.land)

@@ -117,4 +117,5 @@ def passing_times(
     if moved < 0.1:
         return np.empty(0)
     times = np.linspace(start, end, 1 + min(math.ceil(moved), _MOST_PASSING_LOOKS))
-    return times[(abs(seen(times)) <= reach + 1).all(axis=1).any(axis=1)]
+    within = np.less_equal(abs(seen(times)), reach + 1)
+    return times[np.any(np.all(within, axis=1), axis=1)]

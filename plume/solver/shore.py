@@ -39,7 +39,7 @@ def shore_on(grid: Grid, land: Land) -> Shore:
     near = _land_near(grid, land, margin=4)
     in_cells = shapely.transform(near, lambda points: (points - grid.corner) @ grid.inverse.T)
     shapely.prepare(in_cells)
-    return (Reflecting if land.reflects else Absorbing)(in_cells, grid.counts)
+    return Reflecting(in_cells, grid.counts) if land.reflects else Absorbing(in_cells, grid.counts)
 
 
 def heading_within(grid: Grid, land: Land) -> Floats:
@@ -124,9 +124,9 @@ class Absorbing(_Faces):
             clearance[near] = shapely.distance(shapely.points(np.argwhere(near) + 0.5), land.boundary)
         clearance[_centres_inside(land, counts)] *= -1
         _close_thin_land(clearance, land)
-        self.wet = clearance > LEAST_CLEARANCE
-        self.capacity = np.ones((1, counts[1]))
-        self.absorbers = _flat_indices(counts)[~self.wet]
+        self.wet: Mask = clearance > LEAST_CLEARANCE
+        self.capacity: Floats = np.ones((1, counts[1]))
+        self.absorbers: Indices = _flat_indices(counts)[~self.wet]
         conducting = []
         for axis in range(2):
             pair = _across_faces(clearance, axis)
@@ -163,10 +163,10 @@ class Reflecting(_Faces):
     stiffness = 1.3
 
     def __init__(self, land: shapely.Geometry, counts: tuple[int, ...]) -> None:
-        self.capacity = 1 - covered_shares(land, counts)
+        self.capacity: Floats = 1 - covered_shares(land, counts)
         self.capacity[self.capacity < 1e-9] = 0.0
-        self.wet = self.capacity > 0
-        self.absorbers = np.empty(0, dtype=np.intp)
+        self.wet: Mask = self.capacity > 0
+        self.absorbers: Indices = np.empty(0, dtype=np.intp)
         small = self.capacity < min(LEAST_CAPACITY, self.capacity.max())
         nearest = ndimage.distance_transform_edt(small, return_distances=False, return_indices=True)
         flat = _flat_indices(counts)

@@ -32,16 +32,8 @@ class Slick:
     def of(cls, grid: Grid, field: Field, breadth: float = 1.0, land: Land | None = None) -> "Slick":
         first = np.zeros(1, dtype=np.intp)
         near = land if field.shore else None
-        return cls(
-            [field],
-            first,
-            np.ascontiguousarray(grid.place[None]),
-            np.ones(1),
-            np.array([breadth]),
-            first,
-            first,
-            near,
-        )
+        places = np.ascontiguousarray(grid.place[None])
+        return cls([field], first, places, np.ones(1), np.array([breadth]), first, first, near)
 
     @classmethod
     def total(cls, slicks: Sequence["Slick"], dimensions: int) -> "Slick":
@@ -146,11 +138,6 @@ class Slick:
     def _scales(self) -> Floats:
         return np.array([field.scales for field in self.fields]).clip(max=MAX_QUADRATURE_SCALE)[self.which]
 
-    @cached_property
-    def _no_scales(self) -> Floats:
-        """Reading at points needs none."""
-        return np.ones((len(self), 2))
-
     def values(
         self, points: Floats, pixel: float = 0.0, *, only: Mask | slice = slice(None), rough: bool = False
     ) -> Floats:
@@ -167,10 +154,10 @@ class Slick:
         else:
             from plume.solver.sample_kernels import sample_plane
 
-            pieces = layout, self._scales if pixel else self._no_scales, self.places, self._backs, heights
+            scales = self._scales if pixel else np.ones((len(self), 2))  # points need none
             found = np.zeros(flat.shape[1])
-            chosen = pieces if isinstance(only, slice) else [part[only] for part in pieces]
-            sample_plane(found, values, *chosen, flat, np.array([pixel, pixel]), rough)
+            pieces = layout[only], scales[only], self.places[only], self._backs[only], heights[only]
+            sample_plane(found, values, *pieces, flat, np.array([pixel, pixel]), rough)
         if len(self) == 1:
             np.minimum(found, self.field(0).ceiling * heights[0], out=found)
         return found.reshape(points.shape[1:])

@@ -84,7 +84,7 @@ class Trajectory:
         share = (time - start.time) / step.motion.span
         kept = 1.0 if losses is None else float(losses.kept(start.time, time))
         masses = (kept * (1 - share)) * start.field.masses + (kept * share / step.kept) * end.field.masses
-        ledger = start.ledger + share * (end.ledger - start.ledger)
+        ledger: Floats = start.ledger + share * (end.ledger - start.ledger)
         if losses is not None:
             ledger[-2:] = start.ledger[-2:]
         ledger = weathered(ledger, float(masses.sum()), losses, start.time, time)
