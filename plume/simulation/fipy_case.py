@@ -17,13 +17,13 @@ from plume.simulation.scenario import Scenario
 MAX_CELLS = 512**2
 _USUAL_CELLS = 96**2  # in 2D at the default tolerance: some tens of seconds
 _CELLS_PER_WIDTH = 3.0  # the fewest across the final slick that are worth a solve
-_LONGEST_DRIFT = 150.0  # in final widths of the slick
+_LONGEST_DRIFT = 60.0  # in final widths of the slick
 _TRACE = 1e-3  # of the tolerance: the share of the peak at which the box may cut the slick
 _PILOT_FRAMES = 33
 
 
 def for_fipy(case: Case, pilot: Callable[[Case], Result]) -> Case:
-    """`case` with a domain, and in 2D with cells. `pilot` solves natively, only to size a box on the open sea."""
+    """`case` with a domain, and in 2D with cells. `pilot` solves natively, only to size a box."""
     with closing(Scenario(case)) as scenario:
         for key, what in _obstacles(scenario):
             raise _refusal(key, what)
@@ -70,7 +70,8 @@ def _domain_round(case: Case, pilot: Callable[[Case], Result]) -> dict[str, obje
     domain: dict[str, object] = dict(zip("xy", np.column_stack([low, high]).tolist(), strict=False))
 
     drift = np.nansum(abs(np.diff(centroids)), axis=1) / widths
-    needed = _CELLS_PER_WIDTH * (high - low) / widths
+    # As many cells to a width as the slick drifts widths keep the cell Péclet number near two.
+    needed = np.maximum(drift, _CELLS_PER_WIDTH) * (high - low) / widths
     if drift.max() > _LONGEST_DRIFT or (case.dimensions == 2 and needed.prod() > _cells_allowed(case)):
         key = "current" if drift.max() > 3 else "release"
         raise _refusal(key, "a slick so much smaller than its course, as one fixed grid must resolve it all")
@@ -81,7 +82,7 @@ def _domain_round(case: Case, pilot: Callable[[Case], Result]) -> dict[str, obje
 
 def _extent(frame: Frame, share: float) -> Floats:
     """The low and high corner of where a frame has more than a share of its peak."""
-    held = np.nonzero(frame.concentration.T > share * frame.concentration.max())
+    held = np.nonzero(share * frame.concentration.max() < frame.concentration.T)
     axes = [axis for axis in (frame.x, frame.y) if axis is not None]
     return np.array([axis[[cells.min(), cells.max()]] for axis, cells in zip(axes, held, strict=True)]).T
 

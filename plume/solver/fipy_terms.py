@@ -80,14 +80,12 @@ class Equation:
         medium = self._medium
         velocity = self._across * medium.velocity(self._faces, time) / self._sizes
         mixing = 0.0 if medium.mixing is None else medium.mixing(self._cells, time)
-        diffusivity = np.zeros(len(self._inner))
+        diffusivity = np.full(len(self._inner), 1e-20 * abs(velocity).max())  # FiPy divides by it
         for across, uniform, size in zip(
             self._across, medium.tensor(time).diagonal(), self._sizes, strict=True
         ):
             diffusivity += across * self._on_faces(uniform + mixing) / size**2
-        return Rates(
-            velocity * self._inner, diffusivity * self._inner, *self._exchange(velocity, diffusivity)
-        )
+        return Rates(velocity * self._inner, diffusivity, *self._exchange(velocity, diffusivity))
 
     def _on_faces(self, values: Floats | float) -> Floats | float:
         """The harmonic mean, which layers need; FiPy would take the arithmetic one."""
@@ -97,7 +95,7 @@ class Equation:
         return top * np.array(fipy.CellVariable(self._mesh, value=values / top).harmonicFaceValue)
 
     def _exchange(self, velocity: Floats, diffusivity: Floats) -> tuple[Floats, Floats]:
-        """FiPy closes a side even to the current, so what crosses one enters as sources in the cells along it."""
+        """FiPy closes a side even to the current, so what crosses one enters as sources beside it."""
         inflow, drain = np.zeros((2, self._mesh.numberOfCells))
         for (axis, end), faces in self._outer.items():
             kind, amount = self._sides.kinds[axis, end], self._sides.amounts[axis, end]

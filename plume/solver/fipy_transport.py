@@ -28,8 +28,8 @@ _MAX_ATTEMPTS = 60
 _RIPPLE = 1e-4  # of the peak; a step whose central differences dip further below zero is taken upwind
 _TRACE = 1e-9  # of the oil; less than this need not be followed closely
 _LEAST_KEPT = 1e-6  # in one step, so that a rate of loss can be told from it
-_WORK_OF_A_SOLVE = 1e6
-_WORK_OF_A_CELL = {1: 400, 2: 2000}  # by dimensions
+_WORK_OF_A_SOLVE = 2e6
+_WORK_OF_A_CELL = {1: 400, 2: 1000}  # by dimensions
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""The sides of a box: images stand for walls and periodic sides, and the slick must keep clear of the rest."""
+"""A box: images stand for its walls and periodic sides, and the slick must keep clear of the rest."""
 
 import math
 

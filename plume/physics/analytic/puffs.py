@@ -115,7 +115,7 @@ class Puffs:
         stride = max(_PAIRS_AT_ONCE // max(len(total), 1), 4)
         for first in range(0, len(self), stride):
             rows = slice(first, first + stride)
-            near = ((low[rows].min(axis=0) <= flat.T) & (flat.T <= high[rows].max(axis=0))).all(axis=1)
+            near = ((low[rows].min(axis=0) <= flat.T) & (high[rows].max(axis=0) >= flat.T)).all(axis=1)
             total[near] += self._sum(rows, flat[:, near])
         return total.reshape(points.shape[1:])
 
