@@ -35,8 +35,8 @@ class Request:
 
     def note(self, assumption: str) -> None:
         """Keep an assumption for the run's warnings."""
-        if (text := f"{self.path.name}: {assumption}") not in self.notes:
-            self.notes.append(text)
+        if assumption not in self.notes:
+            self.notes.append(assumption)
 
 
 @dataclass(frozen=True)
