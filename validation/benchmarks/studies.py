@@ -8,7 +8,7 @@ from validation.benchmarks.bench import CASES, Bench
 from validation.benchmarks.contestant import children_peak_memory
 from validation.benchmarks.timing import Measurement, best_of
 
-STUDIES = {"tankers": 1000, "eddies": 24}  # the members of each
+STUDIES = {"tankers": 600, "eddies": 24}  # the members of each
 
 _EDDY_CELLS = 320  # enough for a solve on its own to use two threads
 
@@ -34,7 +34,7 @@ def run_study(name: str, members: int, workers: int) -> Measurement:
         case = plume.load_case(CASES / "sunrise_odds.toml", {"study.random.members": members})
     else:
         sweep = {"release.0.mass": {"start": 1, "stop": 2, "count": members}}
-        case = plume.Case(**eddy.case_keys(_EDDY_CELLS, eddy.PERIOD / 4), study={"sweep": sweep})
+        case = plume.Case(**eddy.case_keys(_EDDY_CELLS, eddy.PERIOD / 16), study={"sweep": sweep})
     run = plume.run_study  # imported here, outside the timing
     before = os.times()
     study, seconds, _ = best_of(lambda: run(case, workers=workers), repeats=1)
