@@ -42,7 +42,7 @@ def _guessed_areas(slick: Slick, groups: Indices, threshold: float, pixel: float
     """In proportion to what each stretch of a ribbon would cover if it were Gaussian across."""
     order = np.argsort(slick.groups, kind="stable")
     first, last = (slick.groups[order].searchsorted(groups, side) for side in ("left", "right"))
-    heights = slick.values(slick.summits[order[(first + last) // 2]].T, pixel).clip(1e-300)
+    heights = slick.values(slick.summits[order[(first + last) // 2]].T, pixel, rough=True).clip(1e-300)
     masses = np.bincount(slick.groups, slick.masses)[groups]
     near = np.convolve(heights > 0.8 * threshold, np.ones(3), mode="same") > 0
     return near * masses / np.maximum(heights, threshold) * np.sqrt(np.log(heights / threshold).clip(0.05))
@@ -54,9 +54,9 @@ def _group_area(slick: Slick, members: Mask, threshold: float, pixel: float, sum
     grid, alone = slick.grid(piece), len(pieces) == len(slick)
     low, high = _extent(slick, members, grid, threshold, pixel)
     top = grid.inverse @ (summit - grid.corner)
-    rough = slick.is_ribbon
+    rough = slick.is_ribbon or pixel > 0
     for zoom in range(_MOST_ZOOMS):
-        counts = _lattice_counts(high - low, pixel, rough, coast=slick.land is not None)
+        counts = _lattice_counts(high - low, pixel, slick.is_ribbon, coast=slick.land is not None)
         nodes = [np.linspace(a, b, n + 1) for a, b, n in zip(low, high, counts, strict=True)]
         points, spacing = grid.lattice(*nodes), (high - low) / counts
         total = slick.values(points, pixel, rough=rough)
@@ -93,10 +93,10 @@ def _extent(slick: Slick, members: Mask, grid: Grid, threshold: float, pixel: fl
     return low.min(axis=0) - margin, high.max(axis=0) + margin
 
 
-def _lattice_counts(cells: Floats, pixel: float, rough: bool, coast: bool) -> Floats:
+def _lattice_counts(cells: Floats, pixel: float, ribbon: bool, coast: bool) -> Floats:
     if len(cells) == 1:
-        return np.clip(4 * cells, 256, 1024 if rough else 16384).astype(int)
-    if rough:
+        return np.clip(4 * cells, 256, 1024 if ribbon else 16384).astype(int)
+    if ribbon:
         return np.full(2, 28)
     return np.clip(cells, 128 if coast else 48, 48 if pixel else 400).astype(int)
 

@@ -25,7 +25,7 @@ def find_peak(slick: Slick, pixel: float, precision: float) -> tuple[float, Floa
         held = field.sides.amounts[field.sides.kinds == VALUE].max(initial=0.0) / slick.grid(0).volume
         return max(height, float(held)), place
     pieces, points = _starts(slick, pixel)
-    values = slick.values(points.T, pixel)
+    values = slick.values(points.T, pixel, rough=True)
     order = np.argsort(-values, kind="stable")
     leaders = order[np.sort(np.unique(slick.owners[pieces[order]], return_index=True)[1])][:_MOST_CLIMBS]
     climbs = []
@@ -72,21 +72,23 @@ def _climb(
     grid, dimensions = slick.grid(piece), slick.dimensions
     reach = 64 if dimensions == 1 else 2 if pixel or len(slick) > 1 else 4
     pattern = _pattern(dimensions, reach).reshape(dimensions, -1)
-    height = 0.0
+    # Pixels are dear in 2D. A place that is a little off costs the height only the square of that.
+    height, rough = 0.0, pixel > 0 and dimensions == 2 and precision > 1e-6
     for _ in range(_MOST_ROUNDS):
         indices = best[:, None] + radius[:, None] * pattern
         if len(slick) == 1:
             indices = np.minimum(np.maximum(indices, 0.0), np.array(grid.counts)[:, None])
-        values = slick.values(grid.positions(indices), pixel)
+        values = slick.values(grid.positions(indices), pixel, rough=rough)
         top = int(values.argmax())
         climbed, height, best = values[top] > height * (1 + precision), float(values[top]), indices[:, top]
-        place = divmod(top, 2 * reach + 1)[-dimensions:]
-        if climbed and (min(place) == 0 or max(place) == 2 * reach):
+        node = divmod(top, 2 * reach + 1)[-dimensions:]
+        if climbed and (min(node) == 0 or max(node) == 2 * reach):
             continue  # the top may lie beyond this lattice
         around = values.reshape([2 * reach + 1] * dimensions)[
-            tuple(slice(max(k - 1, 0), k + 2) for k in place)
+            tuple(slice(max(k - 1, 0), k + 2) for k in node)
         ]
         radius = radius / reach
         if height - around.min() <= 4 * precision * height or radius.max() < precision:
             break
-    return height, grid.axes @ best + grid.corner
+    place = grid.positions(best[:, None])
+    return float(slick.values(place, pixel)[0]) if rough else height, place[:, 0]

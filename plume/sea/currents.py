@@ -11,8 +11,9 @@ import numpy as np
 
 from plume.arrays import Floats
 from plume.case.environment import Current, FromFile, Wind
-from plume.errors import CaseError, RunStopped, blaming
+from plume.errors import CaseError, RunStopped
 from plume.sea.projection import Projection
+from plume.sea.request import Kind
 from plume.sea.speeds import components
 
 if TYPE_CHECKING:
@@ -50,22 +51,21 @@ def open_sources(
     current: Current, wind: Wind | None, projection: Projection | None, start: datetime | None
 ) -> tuple[list[Source], datetime | None]:
     """The case's files and its start, which is by default the first time that they all cover."""
-    tables: dict[str, FromFile] = {"current": current, **({"wind": wind} if wind else {})}
+    tables: dict[Kind, FromFile] = {"current": current}
+    if wind is not None:
+        tables["wind"] = wind
 
-    def opened(kind: str, start: datetime | None) -> Source:
+    def opened(kind: Kind, start: datetime | None) -> Source:
         from plume.sea.forcing import open_forcing
 
         table, key = tables[kind], f"{kind}.file"
         assert table.file is not None
-        with blaming(key):
-            forcing = open_forcing(
-                table.file,
-                "wind" if kind == "wind" else "current",
-                projection,
-                start,
-                table.variables,
-                table.units,
-            )
+        try:
+            forcing = open_forcing(table.file, kind, projection, start, table.variables, table.units)
+        except CaseError as error:
+            if error.key in ("units", "variables"):
+                raise CaseError(f"{table.file}: {error.cause}", f"{kind}.{error.key}") from None
+            raise CaseError(str(error), key) from None
         return Source(key, table.file.name, forcing, table.windage if isinstance(table, Wind) else 1.0)
 
     sources = {kind: opened(kind, start) for kind, table in tables.items() if table.file is not None}

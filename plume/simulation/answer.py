@@ -15,6 +15,7 @@ from plume.simulation.refinement import Refinement
 from plume.simulation.run import Run
 from plume.simulation.scenario import Scenario
 
+_FINER_IS_SLOW = "a finer grid would be slow, and asking for a still smaller tolerance forces one"
 _MOST_STRANDED_ROWS = 400  # a side, of the lattice on which stranded oil is gathered
 
 
@@ -137,7 +138,7 @@ def _warnings(refinement: Refinement, run: Run, stop_reason: str) -> list[str]:
     warnings += [*scenario.warnings, *refinement.media.inspector.warnings]
     if estimate is not None and estimate.worst > case.solver.tolerance and stop_reason not in UNFINISHED:
         cells_given = case.domain is not None and case.domain.cells is not None
-        remedy = "more cells would reduce it" if cells_given else "a smaller tolerance allows a longer solve"
+        remedy = "more cells would reduce it" if cells_given else _FINER_IS_SLOW
         warnings.append(
             f"the tolerance of {case.solver.tolerance:g} was not met: the relative error in "
             f"{estimate.worst_of} is about {estimate.worst:.2g}; {remedy}"

@@ -87,7 +87,9 @@ def _initial_masses(scenario: Scenario, grid: Grid) -> Floats:
 
 
 class Box:
-    def __init__(self, scenario: Scenario, media: Media, resolution: float, counts: Sequence[int]) -> None:
+    def __init__(
+        self, scenario: Scenario, media: Media, resolution: float, tolerance: float, counts: Sequence[int]
+    ) -> None:
         domain = scenario.case.domain
         assert domain is not None
         if has_inflow(scenario.case) and (media.evaporates or scenario.case.oil.spreading):
@@ -97,6 +99,7 @@ class Box:
         self._scenario = scenario
         self._media = media
         self._resolution = resolution
+        self._tolerance = tolerance
         self._grid = Grid.box(domain.box, counts)
         self._sides = sides_of(domain, self._grid)
 
@@ -142,9 +145,7 @@ class Box:
                     state = replace(state, ledger=with_fed(np.zeros(6), earlier.masses.sum(), masses.sum()))
             else:
                 continue
-            mover = make_mover(
-                self._media.of(*cohort[:2]), self._resolution, scenario.case.solver.tolerance, feeds
-            )
+            mover = make_mover(self._media.of(*cohort[:2]), self._resolution, self._tolerance, feeds)
             parts.append(Patch(Trajectory(mover, state, scenario.horizon), cohort[2]))
         return parts
 

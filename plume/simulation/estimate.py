@@ -10,6 +10,7 @@ from plume.solver.state import AFLOAT, OUTFLOW, RELEASED, STRANDED
 
 # Halving the cells divides the error by at least four: by sixteen where all is smooth.
 _DIFFERENCE_OVER_ERROR = 3.0
+_EARLIEST = 0.01  # of the run; an earlier crossing is compared with that
 _FAINTEST_PROBE = 1e-3  # of the lowest threshold, or else the final peak; anything less is compared with that
 
 
@@ -38,7 +39,7 @@ def estimate(fine: Run, coarse: Run) -> Estimate:
         gaps = [max(gap, usual * time) for gap, time in zip(gaps, times, strict=True)]
         last_errors.append(gaps[-1] if gaps else None)
         unmatched = [time for time in others[len(times) :] if time < 0.99 * end]
-        shares = [gap / time for gap, time in zip(gaps, times, strict=True) if time > 0]
+        shares = [gap / max(time, _EARLIEST * end) for gap, time in zip(gaps, times, strict=True) if time > 0]
         shares += [(unmatched[-1] - unmatched[0]) / end] if unmatched else []
         errors[name] = max([errors.get(name, 0.0), *shares])
 
@@ -85,7 +86,7 @@ def _final_errors(fine: Run, coarse: Run, peak_error: float) -> dict[str, float]
         1.0, 10 * ledger[AFLOAT] / max(ledger[AFLOAT] + ledger[STRANDED] + max(ledger[OUTFLOW], 0), 1e-300)
     )
     errors = {"the final peak": weight * peak_error, "the budget": moved / _DIFFERENCE_OVER_ERROR}
-    if (moments := slick.moments()) and (others := other_slick.moments()):
+    if not fine.scenario.thresholds and (moments := slick.moments()) and (others := other_slick.moments()):
         spread = abs(moments[1] - others[1]).max() / max(np.trace(moments[1]), 1e-300)
         errors["the final spread"] = weight * spread / _DIFFERENCE_OVER_ERROR
     return errors

@@ -39,7 +39,7 @@ class Media:
         )
         uniform, mixing = _turbulence(scenario, water)
         self._tensor = uniform + case.diffusivity.molecular * self._identity
-        self.water = replace(water, mixing=mixing, mixing_jumps=callable(turbulent))
+        self.water = replace(water, mixing=mixing)
 
     @property
     def evaporates(self) -> bool:

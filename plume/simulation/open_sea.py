@@ -25,10 +25,11 @@ _MOST_PUFFS = 12  # times the resolution
 
 
 class OpenSea:
-    def __init__(self, scenario: Scenario, media: Media, resolution: float) -> None:
+    def __init__(self, scenario: Scenario, media: Media, resolution: float, tolerance: float) -> None:
         self._scenario = scenario
         self._media = media
         self._resolution = resolution
+        self._tolerance = tolerance
 
     def parts(self) -> list[Part]:
         scenario, parts = self._scenario, []
@@ -43,7 +44,7 @@ class OpenSea:
     def _trajectory(
         self, medium: Medium, time: float, grid: Grid, masses: Floats, horizon: float
     ) -> Trajectory:
-        mover = Transport(medium, self._resolution, self._scenario.case.solver.tolerance)
+        mover = Transport(medium, self._resolution, self._tolerance)
         return Trajectory(mover, State.released(time, grid, Field(masses, Sides.far(masses.ndim))), horizon)
 
     def _patch(self, spill: Spill) -> Part:

@@ -22,7 +22,7 @@ from plume.simulation.scenario import Scenario
 from plume.solver.model import Model
 
 DEFAULT_FRAMES = 9
-_EVEN_ROWS = 100  # added to the solver's own times, when the case sets no interval
+_EVEN_ROWS = 100, 1000  # added to the solver's own times, when the case sets no interval
 _ROW_SPACING = 0.004  # of the time gone
 
 
@@ -67,7 +67,8 @@ class Recorder:
         times = [*self._row_times(end), end]
         if self._scenario.case.output.every is None:
             times += [time for times in self._observers.crossings(end) for time in times]
-            times += np.linspace(0.0, end, _EVEN_ROWS + 1).tolist() if whole else []
+            even = np.clip(2 * end // self._scenario.currents.longest_step, *_EVEN_ROWS)  # a tide needs more
+            times += np.linspace(0.0, end, int(even) + 1).tolist() if whole else []
         self._last_times = [time for time in sorted(set(times)) if time > self._recorded]
         return self.series if now else _DeferredSeries(self), self._frames
 

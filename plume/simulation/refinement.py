@@ -87,7 +87,7 @@ class Refinement:
         if expected_end and case.output.every and expected_end / case.output.every > MAX_ROWS:
             raise CaseError(f"gives more than the limit of {MAX_ROWS:,} rows", "output.every")
         counts = self._first_counts and tuple(math.ceil(count * factor) for count in self._first_counts)
-        model = self._model(self._resolution * factor, counts)
+        model = self._model(factor, counts)
         observers = Observers(scenario, model, thorough=is_answer)
         recorder = Recorder(scenario, model, observers, expected_end, self._spool) if self._records else None
         run = Run(scenario, model, observers, recorder)
@@ -102,12 +102,17 @@ class Refinement:
         self.run, self.counts = run, counts
         return run
 
-    def _model(self, resolution: float, counts: tuple[int, ...] | None) -> Model:
-        scenario = self.scenario
+    def _model(self, factor: float, counts: tuple[int, ...] | None) -> Model:
+        # The tolerance of time steps differs between solves too, or their difference would not show its effect.
+        scenario, resolution, tolerance = (
+            self.scenario,
+            self._resolution * factor,
+            self._tolerance / factor**3,
+        )
         if counts is None:
-            parts = OpenSea(scenario, self.media, resolution).parts()
+            parts = OpenSea(scenario, self.media, resolution, tolerance).parts()
         else:
-            parts = Box(scenario, self.media, resolution, counts).parts(self._back_end())
+            parts = Box(scenario, self.media, resolution, tolerance, counts).parts(self._back_end())
         jumps = {spill.start for spill in scenario.spills if spill.start == spill.end}
         turns = {time for spill in scenario.spills for time in (spill.start, spill.end)}
         return Model(parts, scenario.dimensions, resolution, jumps, turns)

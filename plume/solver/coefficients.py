@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 # speed then grows by its tilt from one row to the next.
 Faces = tuple[Floats, ...]
 
+# By dimensions, the weights of evenly spaced samples in a cell for its low face. They follow a tent that
+# peaks on the face; the two in 2D have its second moment.
+_NEARNESS = {1: (15.5 - np.arange(16)) / 256, 2: np.array([19, 5]) / 48}
+
 
 def faces_at(
     grid: Grid,
@@ -101,18 +105,28 @@ def _plane_faces(
 def _face_diffusivity(
     grid: Grid, axis: int, uniform: float, medium: Medium, time: float, sides: Sides
 ) -> Floats:
-    """The harmonic mean between the centres on either side of each face, which is exact for layers."""
+    """The harmonic mean over the cells on either side of each face, weighted by nearness to it.
+
+    That relates a flux to the cells' means exactly, across any layers.
+    """
     assert medium.mixing is not None
     count, scale = grid.counts[axis], grid.inverse[axis] @ grid.inverse[axis]
-    samples = 8 if medium.mixing_jumps and len(grid.counts) == 1 else 1  # in each half of a cell
+    nearness = _NEARNESS[len(grid.counts)]
     indices = [np.arange(n) + 0.5 for n in grid.counts]
-    indices[axis] = (np.arange(2 * samples * count) + 0.5) / (2 * samples)
+    indices[axis] = (np.arange(len(nearness) * count) + 0.5) / len(nearness)
     k = np.moveaxis(uniform + scale * medium.mixing(grid.lattice(*indices), time), axis, 0)
     with np.errstate(divide="ignore", over="ignore"):
-        halves = (1 / k).reshape(2 * count, samples, *k.shape[1:]).mean(axis=1)
-    beyond = np.arange(-3, 2 * count + 3)
-    halves = halves.take(beyond, axis=0, mode="wrap" if sides.wrap(axis) else "clip")
-    return np.ascontiguousarray(np.moveaxis(2 / (halves[::2] + halves[1::2]), 0, axis))
+        resistances = (1 / k).reshape(count, len(nearness), *k.shape[1:])
+        low, high = (
+            np.einsum("s,ns...->n...", weights, resistances) for weights in (nearness, nearness[::-1])
+        )
+        if sides.wrap(axis):
+            faces = (np.roll(high, 1, axis=0) + low).take(np.arange(-1, count + 2), axis=0, mode="wrap")
+        else:
+            faces = np.concatenate(
+                [2 * low[:1], 2 * low[:1], high[:-1] + low[1:], 2 * high[-1:], 2 * high[-1:]]
+            )
+    return np.ascontiguousarray(np.moveaxis(1 / faces, 0, axis))
 
 
 def largest(faces: Faces, counts: tuple[int, ...]) -> tuple[float, float]:

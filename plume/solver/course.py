@@ -1,4 +1,4 @@
-"""What is known of a step before any oil moves: the grid's motion, the coefficients, and how long it may be."""
+"""What is known of a step before any oil moves: the grid's motion, the coefficients, and its length."""
 
 import math
 from dataclasses import dataclass
@@ -78,8 +78,8 @@ class Pilot:
 
     def _most_deformation(self, state: State) -> float:
         """Stretching bends the coefficients in time, which matters less to a field that keeps its shape."""
-        settled = 0 < state.unfitted < math.inf and self._medium.steady
-        return min(0.6, 5.5 / self._resolution) if settled else min(0.25, 2.5 / self._resolution)
+        settled = 0 < state.unfitted < math.inf and self._medium.steady and not self._medium.flow
+        return min(0.6 if settled else 0.25, 2.7 / self._resolution)
 
     def course(self, outset: Outset, end: float) -> Course:
         medium, state, follower = self._medium, outset.state, outset.follower
@@ -104,7 +104,7 @@ class Pilot:
             samples += [
                 self._faces(state, *then) for then in zip(grids, motion.rates[1:], times[1:], strict=True)
             ]
-            if follower is None and all(map(np.array_equal, outset.faces * 2, samples[1] + samples[2])):
+            if not motion.rates.any() and all(map(np.array_equal, outset.faces * 2, samples[1] + samples[2])):
                 del samples[1:]
         coefficients = Coefficients(samples)
         if not medium.steady or medium.flow is not None or medium.mixing is not None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from plume.arrays import Floats
+from plume.errors import RunStopped
 from plume.solver.field import Field
 from plume.solver.grid import Grid, inverse, marginals
 from plume.solver.medium import Land
@@ -33,6 +34,11 @@ def refitted(state: State, land: Land | None, resolution: float) -> State:
     if not state.ledger[AFLOAT] > 0:
         return state
     grid, field = state.grid, state.field
+    edges = abs(grid.axes).max(axis=0)
+    if not (edges.max() < 1e15 and edges.min() > 1e-40 and grid.volume > 1e-11 * edges.prod()):
+        raise RunStopped(
+            f"at {state.time:.6g} s the current has drawn the slick out or in beyond all measure"
+        )
     keeps_its_shape = state.unfitted < 0.3 / resolution**4
     if not keeps_its_shape:
         mostly_afloat = state.ledger[AFLOAT] > 0.1 * state.ledger[STRANDED]

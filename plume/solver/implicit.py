@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg.lapack import dgbsv
+from scipy.linalg.lapack import dgbtrf, dgbtrs
 
 from plume.arrays import Floats, Indices
 from plume.solver.operator import Operator, line_fluxes
@@ -23,6 +23,7 @@ _SHARES = _TABLEAU.sum(axis=1).tolist()
 _WEIGHTS = _TABLEAU[-1]
 _ERROR_WEIGHTS = _WEIGHTS - [59 / 48, -17 / 96, 225 / 32, -85 / 12, 0]
 _DIAGONAL = 1 / 4
+_FLOOR = 1e-200  # keeps the tails of a solution above the subnormal numbers, which are slow
 MAX_CELL_PECLET = 3.0  # beyond it the scheme needs its limiter, which is not linear
 
 
@@ -69,8 +70,11 @@ def sdirk_step(operator: Operator, start: Floats, dt: float) -> tuple[Floats, fl
     bands[:, :, reach:] = rates.reshape(-1, len(shares)).T[:, entries] * (inside * (-_DIAGONAL * dt))
     bands[:, :, 2 * reach] += 1.0
 
+    factors = [dgbtrf(band.T, reach, reach, overwrite_ab=True)[:2] for band in bands]
+
     def solve(stage: int, known: Floats) -> Floats:
-        return dgbsv(reach, reach, bands[stage % len(shares)].T, known)[2]
+        triangles, pivots = factors[stage % len(shares)]
+        return dgbtrs(triangles, reach, reach, known + _FLOOR, pivots)[0]
 
     masses = operator.cells(start)[order]
     stages, pushes = np.zeros((count + 2 * GHOSTS, 5)), np.zeros((5, count))

@@ -44,7 +44,6 @@ class Medium:
     flow: Varying | None = None
     flow_spacing: float | None = None  # its grid size, if it comes from files alone
     mixing: Varying | None = None
-    mixing_jumps: bool = False  # whether to allow for layers thinner than a cell
     steady: bool = True
     breaks: Floats = field(default_factory=lambda: np.empty(0))  # times of kinks and jumps, in order
     longest_step: float = math.inf

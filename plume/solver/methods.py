@@ -42,7 +42,7 @@ class Stepping:
         # In 1D the error in time keeps pace with that in space; at second order that would cost h⁻² steps.
         # A box may hold a field that its cells represent exactly, so there it is kept smaller still.
         in_step = (0.01 if state.field.sides.are_far else 3e-4) / resolution**4
-        self._allowed = 3e-4 * tolerance if self._planar else max(in_step, 1e-5 * tolerance, 1e-13)
+        self._allowed = 3e-4 * tolerance if self._planar else max(in_step, 1e-4 * tolerance, 1e-13)
 
     def _bounds(self, faces: Faces) -> tuple[float, float]:
         speed, diffusivity = largest(faces, self._state.grid.counts)

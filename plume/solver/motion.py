@@ -12,7 +12,7 @@ import numpy as np
 
 from plume.arrays import Floats
 from plume.solver.field import Field
-from plume.solver.grid import Grid, inverse
+from plume.solver.grid import Grid, determinant, inverse
 from plume.solver.medium import Medium
 
 # Coefficients of the quintic through values, then slopes, at 0, ½ and 1.
@@ -56,22 +56,26 @@ class Follower:
         centroid, covariance = field.spread
         self._precision = inverse(covariance)
         self._centroid = np.array([*centroid.tolist(), 1.0])
-        if medium.flow is not None or medium.mixing is not None:
+        if medium.flow is not None:
             arms = np.linalg.cholesky(dimensions * covariance)
             offsets = np.hstack([arms, -arms])
             self._samples = np.vstack([centroid[:, None] + offsets, np.ones(2 * dimensions)])
             self._slopes = np.linalg.pinv(offsets)
         self._place = grid.place
+        self._straining = 0.0
+        if medium.gradient.any():
+            # Errors in shear do not add up, but those in turning and straining do.
+            lasting = abs(np.trace(medium.gradient)) + abs(determinant(medium.gradient)) ** (1 / dimensions)
+            self._straining = float(abs(medium.gradient).max() + 4 * lasting)
 
     def rate(self, place: Floats, time: float) -> Floats:
         """The rate of change of `Grid.place`."""
         medium = self._medium
-        axes, tensor = place[:, :-1], medium.tensor(time)
-        rate = medium.gradient @ place
-        velocity = medium.drift(time)
-        if medium.mixing is not None:
-            tensor = tensor + np.eye(len(axes)) * medium.mixing(place @ self._samples, time).mean()
-        stretch = tensor @ inverse(axes).T @ self._precision
+        rate, velocity = medium.gradient @ place, medium.drift(time)
+        if medium.mixing is None:
+            stretch = medium.tensor(time) @ inverse(place[:, :-1]).T @ self._precision
+        else:  # stretching would sweep the faces across any layers
+            stretch = np.zeros_like(self._precision)
         if medium.flow is not None:
             flow = medium.flow(place @ self._samples, time)
             velocity = velocity + flow.mean(axis=1)
@@ -84,7 +88,7 @@ class Follower:
         """How fast a cell changes shape, in 1/s."""
         gradient, axes = self._medium.gradient, place[:, :-1]
         own = inverse(axes) @ (rate[:, :-1] - gradient @ axes)
-        return float(abs(own).max() + abs(gradient).max())
+        return float(abs(own).max()) + self._straining
 
     def velocities(self, motion: Motion) -> Floats:
         """The velocity of the centroid at the three times of `motion`, in cells a second."""

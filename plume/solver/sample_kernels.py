@@ -28,23 +28,37 @@ def _value(field: Floats, x: float, y: float) -> float:
 
 
 @inner
-def _bilinear(field: Floats, x: float, y: float) -> float:
-    i, j = int(x + GHOSTS - 0.5), int(y + GHOSTS - 0.5)
-    s, t = x + GHOSTS - 0.5 - i, y + GHOSTS - 0.5 - j
-    near, far = field[i], field[i + 1]
-    return (1 - s) * (near[j] + t * (near[j + 1] - near[j])) + s * (far[j] + t * (far[j + 1] - far[j]))
+def _parabola(before: float, here: float, after: float, x: float) -> float:
+    return here + 0.5 * x * (after - before) + (0.5 * x * x - 1 / 24) * (before - 2 * here + after)
 
 
 @inner
-def _rule(span: float, scale: float) -> tuple[int, int]:
-    """Panels, and Gauss points in each, that integrate over `span` to about 1e-5."""
-    ratio = span / scale
+def _rough_value(field: Floats, x: float, y: float) -> float:
+    """The same to third order, with no limiter."""
+    i, j = int(x) + GHOSTS, int(y) + GHOSTS
+    s, t = x + GHOSTS - 0.5 - i, y + GHOSTS - 0.5 - j
+    before = _parabola(field[i - 1, j - 1], field[i - 1, j], field[i - 1, j + 1], t)
+    here = _parabola(field[i, j - 1], field[i, j], field[i, j + 1], t)
+    after = _parabola(field[i + 1, j - 1], field[i + 1, j], field[i + 1, j + 1], t)
+    return max(_parabola(before, here, after, s), 0.0)
+
+
+@inner
+def _rule(span: float, scale: float, rough: bool) -> tuple[int, int]:
+    """Panels, and Gauss points in each, that integrate over `span` to about 1e-5, or roughly to 1e-3."""
+    ratio = span / scale * (0.45 if rough else 1.0)
     return int(ratio / 2) + 1, 1 if ratio < 0.02 else 2 if ratio < 0.35 else 3 if ratio < 1.2 else 4
 
 
 @routine
 def _rectangle_integral(
-    field: Floats, centre: tuple[float, float], place: Floats, back: Floats, window: Floats, scales: Floats
+    field: Floats,
+    centre: tuple[float, float],
+    place: Floats,
+    back: Floats,
+    window: Floats,
+    scales: Floats,
+    rough: bool,
 ) -> float:
     """The mass in a north-up rectangle, which is a parallelogram in index coordinates.
 
@@ -60,7 +74,7 @@ def _rectangle_integral(
     for part in range(3):
         start = max(centre[outer] + cuts[part], 0.0)
         span = min(centre[outer] + cuts[part + 1], field.shape[outer] - 2 * GHOSTS) - start
-        panels, order = _rule(span, scales[outer])
+        panels, order = _rule(span, scales[outer], rough)
         for node in range(panels * order if span > 1e-9 * (a + b) else 0):
             u = start + span * (node // order + _NODES[order, node % order]) / panels
             low, high = 0.0, float(field.shape[other] - 2 * GHOSTS)
@@ -70,11 +84,13 @@ def _rectangle_integral(
                     middle = centre[other] - place[axis, outer] * (u - centre[outer]) / slope
                     half = 0.5 * window[axis] / abs(slope)
                     low, high = max(low, middle - half), min(high, middle + half)
-            strips, points = _rule(high - low, scales[other])
+            strips, points = _rule(high - low, scales[other], rough)
             line = 0.0
             for point in range(strips * points if high > low else 0):
                 v = low + (high - low) * (point // points + _NODES[points, point % points]) / strips
-                line += _WEIGHTS[points, point % points] * _value(field, v if outer else u, u if outer else v)
+                x, y = (v, u) if outer else (u, v)
+                value = _rough_value(field, x, y) if rough else _value(field, x, y)
+                line += _WEIGHTS[points, point % points] * value
             if high > low:
                 total += line * (high - low) / strips * _WEIGHTS[order, node % order] * span / panels
     return total
@@ -114,7 +130,7 @@ def sample_plane(
         field = values[start : start + shape[0] * shape[1]].reshape(shape)
         reach0 = 0.5 * (abs(back[0, 0]) * window[0] + abs(back[0, 1]) * window[1])
         reach1 = 0.5 * (abs(back[1, 0]) * window[0] + abs(back[1, 1]) * window[1])
-        small = reach0 <= 0.1 * rough * scales[piece, 0] and reach1 <= 0.1 * rough * scales[piece, 1]
+        small = reach0 <= 0.05 * rough * scales[piece, 0] and reach1 <= 0.05 * rough * scales[piece, 1]
         if small:
             reach0 = reach1 = _EDGE
         cell_area = abs(place[0, 0] * place[1, 1] - place[0, 1] * place[1, 0])
@@ -124,9 +140,9 @@ def sample_plane(
             if x < -reach0 or y < -reach1 or x > n0 + reach0 or y > n1 + reach1:
                 continue
             if not small:
-                mass = _rectangle_integral(field, (x, y), place, back, window, scales[piece])
+                mass = _rectangle_integral(field, (x, y), place, back, window, scales[piece], rough)
                 total[point] += heights[piece] * mass * cell_area / (window[0] * window[1])
             elif rough:
-                total[point] += heights[piece] * _bilinear(field, x, y)
+                total[point] += heights[piece] * _rough_value(field, x, y)
             else:
                 total[point] += heights[piece] * _value(field, x, y)

@@ -143,7 +143,7 @@ class Slick:
     ) -> Floats:
         """The concentration at points of shape (d, ...), or its mean over a north-up square round each.
 
-        `only` selects pieces. `rough` settles for second order, at a tenth of the cost.
+        `only` selects pieces. `rough` settles for three figures, at a tenth of the cost.
         """
         if not len(self) or not points.size:
             return np.zeros(points.shape[1:])

@@ -66,11 +66,12 @@ def diffusive_flux(
 ) -> Values:
     """The flux from c to d, given the diffusivity `k` on the three faces between b and e.
 
-    The fourth-order term is left out where k is rough, as at a jump or a coast. Limited, it never turns
-    the flux uphill.
+    The fourth-order term vanishes for a steady flux, so layers stay exact. It is left out where k is rough,
+    as at a coast. Limited, it never turns the flux uphill.
     """
-    flux = k[1] * (c - d)
-    correction = (2 * flux - k[0] * (b - c) - k[2] * (d - e)) * (1 / 12)
+    before, flux, after = k[0] * (b - c), k[1] * (c - d), k[2] * (d - e)
+    grading = (k[2] - k[0]) / (2 * k[1] + 1e-100)
+    correction = (2 * flux - before - after + grading * (after - before)) * (1 / 12)
     correction = pick(abs(k[0] + k[2] - 2 * k[1]) < 0.1 * k[1], correction, 0.0)
     if limited:
         correction = smaller(larger(correction, -abs(flux)), abs(flux))
