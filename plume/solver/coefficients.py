@@ -79,12 +79,12 @@ def _plane_faces(
     k0, k1 = np.full((1, n1), tensor[0, 0]), np.full((1, n1 + 3), tensor[1, 1])
     cross = np.full((1, n1 + 1), tensor[0, 1])
     tilts = np.array([[a, d]])
-    if min(tensor[0, 0], tensor[1, 1]) > abs(b + d) / 6:
+    if min(tensor[0, 0], tensor[1, 1]) > abs(b + d) / 6 and not medium.is_graded:
         # The mean of speed × concentration over a sheared face has a term of the same form. It is kept
         # where diffusion is strong enough to smooth what it would do to a front.
         cross -= (b + d) / 24
 
-    if flow is not None or shore is not None or (sides.wrap(0) and a != 0):
+    if flow is not None or shore is not None or (sides.wrap(0) and a != 0) or medium.is_graded:
         rows = np.arange(n0 + 1.0)[:, None]
         speed0, speed1, tilts = speed0 + a * rows, speed1 + d * rows[:-1], np.zeros((1, 2))
     if flow is not None:

@@ -52,6 +52,11 @@ class Medium:
     # Shown positions and their masses at each step, so that it can stop a slick that leaves the data.
     inspect: Callable[[Floats, Floats, float], None] | None = None
 
+    @property
+    def is_graded(self) -> bool:
+        """Whether a coefficient may be smooth but not linear, unlike one interpolated from a file."""
+        return self.flow_spacing is None and (self.flow is not None or self.mixing is not None)
+
     def velocity(self, positions: Floats, time: float) -> Floats:
         """The whole velocity at positions of shape (d, ...)."""
         linear = (np.tensordot(self.gradient, positions, 1).T + self.drift(time)).T

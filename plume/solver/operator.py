@@ -34,6 +34,7 @@ class Operator:
     source: Floats | None  # mass into each cell, each second
     kept: Callable[[float], float]  # the share not weathered, by the share of the step gone
     ceiling: float = math.inf  # on the mass in a cell
+    graded: bool = False  # whether the coefficients come from functions
 
     def __post_init__(self) -> None:
         self._shape = padded_shape(self.counts)
@@ -99,7 +100,16 @@ class Operator:
             kernels.fill_ghosts(
                 field.reshape(-1), self._shape, kinds, amounts, limited or min(self.counts) < 4
             )
-        rest = dt, self.coefficients.at(share), self._capacity, kinds, amounts, limited, self.ceiling
+        rest = (
+            dt,
+            self.coefficients.at(share),
+            self._capacity,
+            kinds,
+            amounts,
+            limited,
+            self.ceiling,
+            self.graded,
+        )
         share_out(kernels.euler_rows, [(field, new, outflow, *band, *rest) for band in self._bands])
         return float(outflow.sum()) if self._is_boxed else 0.0
 

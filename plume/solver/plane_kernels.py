@@ -5,23 +5,26 @@ fluxes of only three at a time, so the field is read once and written once. A co
 single row serves for every row.
 """
 
-import plume.solver.compiled_stencils  # noqa: F401
 from plume.arrays import Floats, Indices
-from plume.compiled import expanded, inner, kernel, routine
-from plume.solver.stencils import (
-    FAR,
-    GHOSTS,
-    PERIODIC,
-    face_flux,
-    ghost_cells,
-    larger,
-    side_inflow,
-    smaller,
+from plume.compiled import kernel
+from plume.solver.row_kernels import (
+    add_cross_flux,
+    add_grading,
+    affordable_shares,
+    fluxes_along_row,
+    fluxes_between_rows,
+    paid,
+    row_of,
+    shifted,
+    side_flux,
+    six,
+    stacked,
+    update_row,
+    vertex_values,
 )
+from plume.solver.stencils import FAR, GHOSTS, PERIODIC, ghost_cells
 
-NEGLIGIBLE = 1e-200  # flushed to zero, as subnormal numbers are slow
 SCRATCH_ROWS = 11
-Six = tuple[float, float, float, float, float, float]
 
 
 @kernel
@@ -57,113 +60,6 @@ def fill_ghosts(flat: Floats, shape: tuple[int, ...], kinds: Indices, amounts: F
                     flat[edge - (depth + 1) * inward] = ghosts[depth]
 
 
-@expanded
-def _row(values: Floats, index: int) -> Floats:
-    return values[index if len(values) > 1 else 0]
-
-
-@inner
-def _six(line: Floats, j: int) -> Six:
-    return line[j], line[j + 1], line[j + 2], line[j + 3], line[j + 4], line[j + 5]
-
-
-@routine
-def _side(
-    kind: int, amount: float, end: int, cells: Six, speed: float, k: float, limited: bool, ceiling: float
-) -> float:
-    """The flux along an axis through one of its ends."""
-    sign = 1.0 - 2.0 * end
-    return sign * side_inflow(kind, amount, cells[::-1] if end else cells, sign * speed, k, limited, ceiling)
-
-
-@routine
-def _fluxes_between_rows(
-    flux: Floats,
-    field: Floats,
-    face: int,
-    speeds: Floats,
-    tilt: float,
-    k: Floats,
-    limited: bool,
-    ceiling: float,
-) -> None:
-    a, b, c, d, e, f = (
-        field[face],
-        field[face + 1],
-        field[face + 2],
-        field[face + 3],
-        field[face + 4],
-        field[face + 5],
-    )
-    speed, before, here, after = _row(speeds, face), _row(k, face), _row(k, face + 1), _row(k, face + 2)
-    for j in range(len(flux)):
-        cells = a[j + 3], b[j + 3], c[j + 3], d[j + 3], e[j + 3], f[j + 3]
-        flux[j] = face_flux(cells, speed[j] + tilt * face, (before[j], here[j], after[j]), limited, ceiling)
-
-
-@routine
-def _fluxes_along_row(
-    flux: Floats, row: Floats, speed: Floats, offset: float, k: Floats, limited: bool, ceiling: float
-) -> None:
-    for j in range(len(flux)):
-        flux[j] = face_flux(_six(row, j), speed[j] + offset, (k[j], k[j + 1], k[j + 2]), limited, ceiling)
-
-
-@routine
-def _vertex_values(values: Floats, scratch: Floats, field: Floats, face: int) -> None:
-    """Fourth-order point values at the vertices between two rows."""
-    a, b, c, d = field[face + 1], field[face + 2], field[face + 3], field[face + 4]
-    for j in range(len(scratch)):
-        scratch[j] = 7 * (b[j] + c[j]) - (a[j] + d[j])
-    for j in range(len(values)):
-        values[j] = (7 * (scratch[j + 2] + scratch[j + 3]) - (scratch[j + 1] + scratch[j + 4])) * (1 / 144)
-
-
-@routine
-def _add_cross_flux(flux: Floats, low: Floats, high: Floats, k_low: Floats, k_high: Floats) -> None:
-    """The flux driven by the gradient along each face, from the values at its two ends."""
-    for j in range(len(flux)):
-        flux[j] -= 0.5 * (k_low[j] + k_high[j]) * (high[j] - low[j])
-
-
-@routine
-def _affordable_shares(
-    share: Floats, row: Floats, capacity: Floats, low: Floats, high: Floats, along: Floats, dt: float
-) -> None:
-    """The share of its outgoing fluxes that each cell can pay without going negative."""
-    for j in range(len(low)):
-        owed = dt * (
-            larger(high[j], 0.0) - smaller(low[j], 0.0) + larger(along[j + 1], 0.0) - smaller(along[j], 0.0)
-        )
-        held = larger(row[j + 3] * capacity[j], 0.0)
-        share[j + 1] = held / owed if owed > held else 1.0
-
-
-@inner
-def _paid(flux: float, share_before: float, share_after: float) -> float:
-    return flux * (share_before if flux > 0 else share_after)
-
-
-@routine
-def _update_row(
-    new: Floats,
-    row: Floats,
-    capacity: Floats,
-    fluxes: tuple[Floats, Floats, Floats],
-    shares: tuple[Floats, Floats, Floats],
-    dt: float,
-    limited: bool,
-) -> None:
-    (low, high, along), (before, own, after) = fluxes, shares
-    for j in range(len(low)):
-        gain = (_paid(low[j], before[j + 1], own[j + 1]) - _paid(high[j], own[j + 1], after[j + 1])) + (
-            _paid(along[j], own[j], own[j + 1]) - _paid(along[j + 1], own[j + 1], own[j + 2])
-        )
-        mass = row[j + 3] * capacity[j] + dt * gain
-        # A limited step is negative by rounding at most.
-        new[j + 3] = mass if (mass if limited else abs(mass)) > NEGLIGIBLE else 0.0
-
-
 @kernel
 def euler_rows(
     field: Floats,
@@ -179,11 +75,12 @@ def euler_rows(
     amounts: Floats,
     limited: bool,
     ceiling: float,
+    graded: bool,
 ) -> None:
     """Put the masses of rows `first` to `last` − 1 after `dt` in `new`, and their flux out in `outflow`.
 
     `faces` is laid out as `coefficients.Faces` says. `capacity` is the share of each cell that is water.
-    `scratch` is `SCRATCH_ROWS` padded rows, all ones.
+    `scratch` is `SCRATCH_ROWS` padded rows, all ones. `graded` says that the coefficients vary smoothly.
     """
     speed0, speed1, k0, k1, cross, tilts = faces
     rows, columns = field.shape[0] - 2 * GHOSTS, field.shape[1] - 2 * GHOSTS
@@ -197,49 +94,58 @@ def euler_rows(
         low_vertices, high_vertices = vertices[i % 2][: columns + 1], vertices[(i + 1) % 2][: columns + 1]
         flux = along[i % 2][: columns + 1]
 
+        # The faces between row i and the next.
         if 0 <= face <= rows:
-            _fluxes_between_rows(high, field, face, speed0, tilts[0, 0], k0, limited, ceiling)
+            speed, k, skew = row_of(speed0, face), row_of(k0, face + 1), row_of(cross, face)
+            fluxes_between_rows(high, field, face, speed0, tilts[0, 0], k0, limited, ceiling)
             if skewed:
-                _vertex_values(high_vertices, scratch[10], field, face)
-                k = _row(cross, face)
-                _add_cross_flux(high, high_vertices, high_vertices[1:], k, k[1:])
+                vertex_values(high_vertices, scratch[10], field, face)
+                add_cross_flux(high, high_vertices, high_vertices[1:], skew, skew[1:])
+            if graded:
+                before, after = shifted(field[face + 2], GHOSTS), shifted(field[face + 3], GHOSTS)
+                add_grading(high[1:-1], shifted(speed, 0), shifted(k, 0), before, after)
             if not wrap_rows and (face == 0 or face == rows):
-                end, speed, k = int(face == rows), _row(speed0, face), _row(k0, face + 1)
+                end = int(face == rows)
                 for j in range(columns):
-                    cells, u = _six(field[:, j + GHOSTS], face), speed[j] + tilts[0, 0] * face
-                    high[j] = _side(kinds[0, end], amounts[0, end], end, cells, u, k[j], limited, ceiling)
+                    cells, u = six(field[:, j + GHOSTS], face), speed[j] + tilts[0, 0] * face
+                    high[j] = side_flux(kinds[0, end], amounts[0, end], end, cells, u, k[j], limited, ceiling)
 
+        # The faces within row i, and so what each of its cells can afford.
         if 0 <= row < rows and i >= first - 1:
-            line, speed, k = field[row + GHOSTS], _row(speed1, row), _row(k1, row)
-            _fluxes_along_row(flux, line, speed, tilts[0, 1] * row, k, limited, ceiling)
+            line, speed, k = field[row + GHOSTS], row_of(speed1, row), row_of(k1, row)
+            fluxes_along_row(flux, line, speed, tilts[0, 1] * row, k, limited, ceiling)
             if skewed:
-                _add_cross_flux(flux, low_vertices, high_vertices, _row(cross, row), _row(cross, row + 1))
+                add_cross_flux(flux, low_vertices, high_vertices, row_of(cross, row), row_of(cross, row + 1))
+            if graded and 0 < row < rows - 1:
+                before, after = stacked(field, row + GHOSTS, 2), stacked(field, row + GHOSTS, 3)
+                add_grading(flux, stacked(speed1, row, 0), stacked(k1, row, 1), before, after)
             if wrap_columns:
                 flux[columns] = flux[0]
             elif kinds[1, 0] == FAR:
                 flux[0] = flux[columns] = 0.0
             else:
                 for end in range(2):
-                    j = end * columns
-                    cells, u = _six(line, j), speed[j] + tilts[0, 1] * row
-                    flux[j] = _side(kinds[1, end], amounts[1, end], end, cells, u, k[j + 1], limited, ceiling)
+                    j, kind, amount = end * columns, kinds[1, end], amounts[1, end]
+                    u = speed[j] + tilts[0, 1] * row
+                    flux[j] = side_flux(kind, amount, end, six(line, j), u, k[j + 1], limited, ceiling)
             if limited:
-                _affordable_shares(share, line, _row(capacity, row), low, high, flux, dt)
+                affordable_shares(share, line, row_of(capacity, row), low, high, flux, dt)
             if wrap_columns:
                 share[0], share[columns + 1] = share[columns], share[1]
         else:
             for j in range(columns + 2):
                 share[j] = 1.0
 
+        # The row before now has all that it needs.
         if i > first:
             done = i - 1
             under, flux, own = between[done % 3][:columns], along[done % 2], shares[done % 3]
             fluxes, around = (under, low, flux), (shares[(done - 1) % 3], own, share)
-            room = _row(capacity, done)
-            _update_row(new[done + GHOSTS], field[done + GHOSTS], room, fluxes, around, dt, limited)
-            lost = _paid(flux[columns], own[columns], own[columns + 1]) - _paid(flux[0], own[0], own[1])
+            room = row_of(capacity, done)
+            update_row(new[done + GHOSTS], field[done + GHOSTS], room, fluxes, around, dt, limited)
+            lost = paid(flux[columns], own[columns], own[columns + 1]) - paid(flux[0], own[0], own[1])
             if not wrap_rows and (done == 0 or done == rows - 1):
                 for j in range(columns):
-                    lost -= _paid(under[j], 1.0, own[j + 1]) if done == 0 else 0.0
-                    lost += _paid(low[j], own[j + 1], 1.0) if done == rows - 1 else 0.0
+                    lost -= paid(under[j], 1.0, own[j + 1]) if done == 0 else 0.0
+                    lost += paid(low[j], own[j + 1], 1.0) if done == rows - 1 else 0.0
             outflow[done] = lost

@@ -99,8 +99,9 @@ class Transport:
         if ceiling < math.inf:
             squeeze = span * max(compression(faces, field, ceiling) for faces in course.coefficients.samples)
             ceiling *= math.exp(min(squeeze, 50.0)) / (kept(1.0) if field.sides.amounts.any() else 1.0)
+        graded = self.medium.is_graded and field.shore is None
         return Operator(
-            state.grid.counts, course.coefficients, field.sides, field.shore, source, kept, ceiling
+            state.grid.counts, course.coefficients, field.sides, field.shore, source, kept, ceiling, graded
         )
 
     def _conclude(
