@@ -42,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("names", nargs="*", metavar="NAME", help="the benchmarks to run; by default all")
     peers = parser.add_mutually_exclusive_group()
     peers.add_argument("--no-peers", action="store_true", help="run plume's side only")
-    peers.add_argument("--all", action="store_true", help="add the peers' settings that are far off the pace")
+    peers.add_argument("--all", action="store_true", help="add the peers' settings that take minutes")
     return parser
 
 

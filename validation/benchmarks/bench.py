@@ -78,14 +78,14 @@ class Bench:
         against: Measurement,
         slow: bool = False,
     ) -> Measurement:
-        """`run`, if the peer is wanted and installed. A `slow` setting is far off the pace."""
+        """`run`, if the peer is wanted and installed. A `slow` setting adds minutes."""
         label = f"{peer}, {how}"
         if not self.with_peers:
             return Measurement()
         if find_spec(PEER_MODULES[peer]) is None:
             self.note(f"Skipped {label}: {peer} is not installed.")
         elif slow and not self.with_slow_peers:
-            self.note(f"Left out {label}: it is far off the pace, and `--all` runs it.")
+            self.note(f"Left out {label}: it takes long, and `--all` runs it.")
         else:
             return self.run(label, contestant, *arguments, against=against)
         return Measurement()

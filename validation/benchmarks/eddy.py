@@ -18,13 +18,15 @@ SPIN = 2 * math.pi / PERIOD
 ACCURACY = 8e-3
 
 _PLUME_GRIDS = range(40, 257, 4)
+_MPDATA = "infinite gauge, third-order terms"
 
 
 def benchmark(bench: Bench) -> None:
     """One turn of an eddy on a fixed grid to 8e-3, beside PyMPDATA, py-pde and FiPy."""
     ours = bench.run("plume", by_plume)
     peers = [
-        bench.run_peer("PyMPDATA", "infinite gauge, third-order terms", by_pympdata, 192, 0.5, against=ours),
+        bench.run_peer("PyMPDATA", f"{_MPDATA}, all cores", by_pympdata, 192, None, against=ours),
+        bench.run_peer("PyMPDATA", f"{_MPDATA}, one thread", by_pympdata, 192, 1, against=ours, slow=True),
         bench.run_peer("py-pde", "central differences, RK4", by_py_pde, 512, against=ours, slow=True),
         bench.run_peer(
             "FiPy", "central differences, Crank-Nicolson", by_fipy, 200, 400, against=ours, slow=True
@@ -74,14 +76,13 @@ def by_plume() -> Measurement:
     return Measurement(seconds, compiling, l2_error(means), setting=f"{cells}²")
 
 
-def by_pympdata(cells: int, courant: float) -> Measurement:
-    """`courant` is the sum over both axes, in the corners of the box."""
+def by_pympdata(cells: int, threads: int | None) -> Measurement:
     from PyMPDATA import Options, ScalarField, Solver, Stepper, VectorField
     from PyMPDATA.boundary_conditions import Periodic
 
     options = Options(n_iters=2, infinite_gauge=True, third_order_terms=True, non_zero_mu_coeff=True)
-    stepper = cache(lambda: Stepper(options=options, grid=(cells, cells)))
-    sides, width, steps = (Periodic(), Periodic()), 2 * HALF_SIDE / cells, _steps(cells, courant)
+    stepper = cache(lambda: Stepper(options=options, grid=(cells, cells), n_threads=threads))
+    sides, width, steps = (Periodic(), Periodic()), 2 * HALF_SIDE / cells, _steps(cells, courant=0.5)
     step = PERIOD / steps
     # Its diffusion divides by the field, which the infinite gauge lets pass through zero. A uniform
     # background prevents that, and changes nothing else in a linear problem.
@@ -96,8 +97,7 @@ def by_pympdata(cells: int, courant: float) -> Measurement:
         return (solver.advectee.get() - 1) * background
 
     means, seconds, compiling = best_of(turn, compiles=True)
-    setting = f"{cells}², {steps:,} steps, {stepper().n_threads} threads"
-    return Measurement(seconds, compiling, l2_error(means), setting=setting)
+    return Measurement(seconds, compiling, l2_error(means), setting=f"{cells}², {steps:,} steps")
 
 
 def by_py_pde(cells: int) -> Measurement:
@@ -142,4 +142,5 @@ def _centres(cells: int) -> Floats:
 
 
 def _steps(cells: int, courant: float) -> int:
+    """For a Courant number summed over both axes, in the corners of the box."""
     return math.ceil(2 * math.pi * cells / courant)
