@@ -22,11 +22,11 @@ def run(quick: bool, figures: Path | None) -> Iterator[Check]:
     case = plume.Case(
         title="Variable diffusivity, by both back ends",
         release=[{"mass": 1e3, "sigma": 80, "position": [400, 500]}],
-        domain={"x": [0, 1e3], "y": [0, 1e3], "cells": 48 if quick else 96, "boundary": {"top": "wall"}},
+        domain={"x": [0, 1e3], "y": [0, 1e3], "cells": 56 if quick else 112, "boundary": {"top": "wall"}},
         current={"velocity": [0.02, 0.01]},
         diffusivity={"turbulent": lambda x, y, t: 1 + x / 500 + 0.8 * np.sin(y / 150)},
-        sensor=[{"name": "optical", "threshold": 5e-3}],
-        duration="2 h",
+        sensor=[{"name": "optical", "threshold": 0.01}],
+        duration="1 h",
         output={"frames": 2},
     )
     pair = of_backends(case)

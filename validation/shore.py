@@ -1,4 +1,4 @@
-"""A straight shore, along the grid and at an angle to it, that strands the oil or reflects it."""
+"""A straight shore, running north or at an angle, that strands the oil or reflects it."""
 
 import json
 import math
@@ -82,6 +82,6 @@ def run(quick: bool, figures: Path | None) -> Iterator[Check]:
         axes.plot(times / 3600, 100 * first_passage(times), color=INK, linewidth=1, label="first passage")
         for index, (degrees, result) in enumerate(stranding.items()):
             hours, share = result.series.time / 3600, 100 * result.series.mass["stranded"]
-            axes.plot(hours, share, "ox"[index], color=colour(index), label=f"at {degrees}° to the grid")
+            axes.plot(hours, share, "ox"[index], color=colour(index), label=f"shore at {degrees}°")
         add_legend(axes)
         save_figure(figure, figures / "stranding.png")

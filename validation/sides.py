@@ -71,7 +71,7 @@ def run(quick: bool, figures: Path | None) -> Iterator[Check]:
         for axes, result, (title, solution) in zip(
             figure.subplots(1, 3), results, exact.items(), strict=True
         ):
-            frame, x = result.frames[-1], np.linspace(*result.case["domain"]["x"], 401)
+            frame, x = result.frames[-1], np.linspace(0, result.case["domain"]["x"][1], 401)
             shown = slice(None, None, 1 + len(frame.x) // 40)
             dress(axes, title, "x (m)", "C (kg/m²)").plot(
                 x, solution(x), color=INK, linewidth=1, label="exact"

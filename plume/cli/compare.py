@@ -55,8 +55,12 @@ def compare(
             say("\n".join(filter(None, [" ".join(case.title.split()), *findings(comparison)])))
         for warning in comparison.warnings:
             warn(warning)
-        if not no_plot and saving.draw(comparison, picture) and not as_json:
-            say(f"Saved {picture}")
+        if not no_plot:
+            from plume.output.style import save_figure
+
+            save_figure(comparison.plot(), picture)
+            if not as_json:
+                say(f"Saved {picture}")
         if not comparison.finished:
             raise typer.Exit(common.UNFINISHED)
 

@@ -47,7 +47,8 @@ def _obstacles(scenario: Scenario) -> Iterator[tuple[str, str]]:
         yield "coast", "a shore"
     if isinstance(turbulent, tuple) and isinstance(turbulent[0], tuple) and turbulent[0][1]:
         yield "diffusivity.turbulent", "cross-diffusion (kxy), which it treats explicitly and poorly"
-    if not (case.diffusivity.molecular or case.oil.spreading or np.any(turbulent)):
+    mixes = np.any(turbulent) if isinstance(turbulent, float | tuple) else True
+    if not (mixes or case.diffusivity.molecular or case.oil.spreading):
         yield "diffusivity", "a case without diffusion, whose fronts it would smear"
     if case.domain is not None and math.prod(case.domain.counts or ()) > MAX_CELLS:
         yield "domain.cells", f"more than {MAX_CELLS:,} cells"

@@ -15,7 +15,7 @@ from plume.solver.feeds import Feed, running, source_during, with_fed, with_rele
 from plume.solver.fipy_terms import Equation
 from plume.solver.medium import Medium
 from plume.solver.motion import Motion
-from plume.solver.state import OUTFLOW, State, Step, relative_change, weathered
+from plume.solver.state import AFLOAT, OUTFLOW, State, Step, relative_change, weathered
 from plume.solver.stencils import VALUE
 
 _GAMMA = 0.43586652150845899942
@@ -40,6 +40,10 @@ class _Attempt:
     outflow: float  # net, through the sides
     lost: float  # to weathering
     may_ripple: bool
+
+
+def _trace(state: State) -> float:
+    return float(_TRACE * abs(state.ledger).max())
 
 
 class FipyTransport:
@@ -70,7 +74,7 @@ class FipyTransport:
             end = until if span >= (until - time) * (1 - 1e-9) else time + span
             if end <= time:
                 break
-            if self._kept(time, end) < _LEAST_KEPT and state.field.masses.any():
+            if self._kept(time, end) < _LEAST_KEPT and state.ledger[AFLOAT] > _trace(state):
                 planned = (end - time) / 2
                 continue
             attempt, attempts = self._attempt(equation, state, end, upwind), attempts + 1
@@ -103,7 +107,8 @@ class FipyTransport:
         fed = source_during(self._feeds, state.time, end)[0]
         source = 0.0 if fed is None else fed.ravel("F")
         decay = -math.log(self._kept(state.time, end)) / span
-        changes, totals, outflows, monotone = [], [], [], True
+        changes: list[Floats] = []
+        totals, outflows, monotone = [], [], True
         for earlier, share in zip(_EARLIER_STAGES, _STAGE_TIMES, strict=True):
             rates = equation.rates(math.nextafter(state.time + share * span, state.time))
             start = before + sum(weight * change for weight, change in zip(earlier, changes, strict=True))
@@ -112,7 +117,7 @@ class FipyTransport:
             totals.append(masses.sum())
             outflows.append(rates.drain @ masses - rates.inflow.sum())
             monotone = monotone and rates.is_monotone
-        peak = max(before.max(), masses.max(), _TRACE * abs(state.ledger).max() / before.size, 1e-300)
+        peak = max(before.max(), masses.max(), _trace(state) / before.size, 1e-300)
         error = abs((_WEIGHTS - _SECOND_ORDER_WEIGHTS) @ changes).max() / peak
         outflow, lost = span * _WEIGHTS @ outflows, span * decay * _WEIGHTS @ totals
         return _Attempt(masses, error, -masses.min() / peak, outflow, lost, not monotone)

@@ -10,7 +10,9 @@ from plume.cli import app
 @pytest.fixture
 def compare(cases, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return lambda *options: CliRunner().invoke(app, ["compare", str(cases / "night_discharge.toml"), *options])
+    return lambda *options: CliRunner().invoke(
+        app, ["compare", str(cases / "night_discharge.toml"), *options]
+    )
 
 
 def test_it_prints_the_errors_and_the_order_and_draws(compare):
@@ -33,17 +35,22 @@ def test_json_is_the_summary_alone(compare):
 
 
 def test_back_ends_side_by_side(compare):
-    outcome = compare("--backends", "--set", "release.0.mass=1 t", "-o", "both.svg")
+    outcome = compare(
+        "--backends", "--set", "release.0.mass=0.6 t", "--set", "solver.tolerance=0.01", "-o", "both.svg"
+    )
     assert outcome.exit_code == 0
-    assert "native 148.9" in outcome.stdout
-    assert ", FiPy 14" in outcome.stdout
+    assert "native 21.6" in outcome.stdout
+    assert ", FiPy 21." in outcome.stdout
     assert Path("both.svg").exists()
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--set", "domain.x=[-30, 30]"], "night_discharge.toml: domain.boundary.left: the case has no analytic"),
+        (
+            ["--set", "domain.x=[-30, 30]"],
+            "night_discharge.toml: domain.boundary.left: the case has no analytic",
+        ),
         (["--backends", "--set", "diffusivity.turbulent=0"], "night_discharge.toml: diffusivity: the FiPy"),
         (["--backends", "--refine"], "--refine: needs an analytic solution"),
         (["-o", "picture.txt"], "picture.txt: the name must end in .png"),
@@ -57,5 +64,5 @@ def test_refusals_name_the_key_and_exit_with_2(compare, options, message):
 
 def test_another_file_is_not_drawn_over(compare):
     Path("mine.png").write_text("mine")
-    assert "no picture" in compare("-o", "mine.png").stderr
+    assert "left alone" in compare("-o", "mine.png").stderr
     assert Path("mine.png").read_text() == "mine"

@@ -75,6 +75,7 @@ def test_the_back_ends_agree_where_there_is_no_analytic_solution():
         diffusivity={"turbulent": lambda x, t: 1 + 0.5 * np.tanh(x)},
         sensor={"name": "s", "threshold": 0.25},
         duration=None,
+        solver={"tolerance": 2e-3},
     )
     summary = of_backends(case).summary()
     assert list(summary["sensors"]["s"]) == ["native", "fipy", "relative_error"]

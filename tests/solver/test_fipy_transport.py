@@ -19,14 +19,19 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 SIDES = ("left", "right", "bottom", "top")
 
 
-def case_of(k, **keys):
-    keys = {"solver": {"backend": "fipy", "tolerance": 1e-2}, "output": {"frames": 2}} | keys
+def case_of(k, tolerance=1e-2, **keys):
+    keys = {"solver": {"backend": "fipy", "tolerance": tolerance}, "output": {"frames": 2}} | keys
     return plume.Case(diffusivity={"turbulent": k}, **keys)
 
 
 def on_a_line(k, cells, left="open", right="open", length=1, **keys):
     domain = {"x": [0, length], "cells": cells, "boundary": {"left": left, "right": right}}
     return sound(plume.solve(case_of(k, dimensions=1, domain=domain, **keys)))
+
+
+def at_rest(*arguments, **keys):
+    """Only the steady state counts, so the steps on the way to it may be long."""
+    return on_a_line(*arguments, tolerance=0.5, **keys)
 
 
 def sound(result):
@@ -45,29 +50,37 @@ def test_an_inlet_gives_ogata_and_banks():
 
 
 def test_layers_conduct_in_series():
-    layered = on_a_line(lambda x, t: np.where(x < 0.5, 1, 0.01), 10, {"value": 1}, {"value": 0}, duration=1e3)
+    layered = at_rest(lambda x, t: np.where(x < 0.5, 1, 0.01), 10, {"value": 1}, {"value": 0}, duration=1e3)
     assert layered.frames[-1].concentration[-1] * 0.01 / 0.05 == pytest.approx(0.01980198, rel=1e-5)
 
 
 def test_walls_hold_the_oil_against_a_current():
-    result = on_a_line(0.1, 100, "wall", "wall", current={"velocity": 1}, initial=np.ones(100), duration=10)
+    result = at_rest(0.1, 100, "wall", "wall", current={"velocity": 1}, initial=np.ones(100), duration=10)
     assert result.mass.afloat == pytest.approx(1, rel=1e-12)
     assert np.diff(np.log(result.frames[-1].concentration)) == pytest.approx(0.1, rel=2e-3)
 
 
 def test_a_flux_in_balances_an_open_side_and_decay():
     keys = {"current": {"velocity": 1}, "oil": {"half_life": math.log(2)}, "duration": 50}
-    frame = on_a_line(0.05, 50, {"flux": 2}, **keys).frames[-1]
+    frame = at_rest(0.05, 50, {"flux": 2}, **keys).frames[-1]
     slope = (1 - math.sqrt(1.2)) / 0.1
     exact = 2 / (1 - 0.05 * slope) * np.exp(slope * frame.x)
     assert frame.concentration[:30] == pytest.approx(exact[:30], rel=1e-3)
 
 
 def test_a_leak_and_a_late_release_decay_and_keep_their_budget():
-    releases = [{"rate": 2, "duration": 3, "sigma": 0.1, "position": 0.5}, {"mass": 1, "radius": 0.2, "time": 4}]
+    releases = [
+        {"rate": 2, "duration": 3, "sigma": 0.1, "position": 0.5},
+        {"mass": 1, "radius": 0.2, "time": 4},
+    ]
     result = on_a_line(0.01, 40, "wall", "wall", release=releases, oil={"half_life": 2}, duration=6)
     leaked = 2 * 2 / math.log(2) * (0.5**1.5 - 0.5**3)
     assert (result.mass.released, result.mass.afloat) == pytest.approx((7, leaked + 0.5), rel=1e-3)
+
+
+def test_the_last_traces_do_not_hold_up_a_long_run():
+    result = at_rest(0.1, 4, "wall", "wall", initial=np.ones(4), oil={"half_life": 1}, duration=1e9)
+    assert result.mass.decayed == pytest.approx(1)
 
 
 @pytest.mark.parametrize("mass", [1e-12, 1e12])
