@@ -98,7 +98,7 @@ def _lattice_counts(cells: Floats, pixel: float, ribbon: bool, coast: bool) -> F
         return np.clip(4 * cells, 256, 1024 if ribbon else 16384).astype(int)
     if ribbon:
         return np.full(2, 28)
-    return np.clip(cells, 128 if coast else 48, 48 if pixel else 400).astype(int)
+    return 2 * np.clip(cells / 2, 64 if coast else 20, 20 if pixel else 200).astype(int)
 
 
 def _weighted_cells_above(values: Floats, threshold: float, weights: Floats) -> float:
@@ -110,4 +110,7 @@ def _weighted_cells_above(values: Floats, threshold: float, weights: Floats) -> 
     from plume.detection.triangles import cells_above
 
     # A slick's edge falls off exponentially, so its logarithm is what interpolates well.
-    return cells_above(np.log(np.maximum(values / threshold, 1e-3)), weights)
+    excess = np.log(np.maximum(values / threshold, 1e-3))
+    fine = cells_above(excess, weights)
+    coarse = 4 * cells_above(excess[::2, ::2].copy(), weights[::2, ::2].copy())
+    return fine + min(max(fine - coarse, 0.0) / 3, 0.02 * fine)  # Richardson: chords cut a curve short

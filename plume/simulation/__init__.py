@@ -32,8 +32,6 @@ def simulate(case: Case, *, progress: Progress = silent, spool: Path | None = No
     with closing(_scenario(case)) as scenario:
         refinement = Refinement(scenario, progress, spool, records=True)
         try:
-            if case.dimensions == 2:
-                progress("loading the 2D kernels; the first run compiles them", None)
             refinement.go()
         except KeyboardInterrupt:
             if refinement.run is None:

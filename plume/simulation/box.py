@@ -26,7 +26,7 @@ from plume.solver.sides import Sides
 from plume.solver.slick import Slick
 from plume.solver.state import Mover, State
 from plume.solver.stencils import FLUX, OPEN, PERIODIC, VALUE
-from plume.solver.trajectory import Trajectory
+from plume.solver.trajectory import MAX_STEPS, Trajectory
 
 MakeMover = Callable[[Medium, float, float, Sequence[Feed]], Mover]
 Cohort = tuple[float, float, float]  # when its oil was fresh, the mass that spreads, and its breadth
@@ -102,6 +102,10 @@ class Box:
         self._tolerance = tolerance
         self._grid = Grid.box(domain.box, counts)
         self._sides = sides_of(domain, self._grid)
+        points = scenario.trial_points()
+        cells_a_second = abs(self._grid.inverse @ media.water.velocity(points, 0.0).reshape(len(points), -1))
+        if (scenario.case.duration or 0.0) * cells_a_second.sum(axis=0).max() / 2 > MAX_STEPS:
+            raise CaseError(f"needs more than the limit of {MAX_STEPS:,} steps on these cells", "duration")
 
     def parts(self, make_mover: MakeMover) -> list[Part]:
         scenario, earlier, grid = self._scenario, self._scenario.earlier, self._grid

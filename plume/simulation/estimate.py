@@ -81,10 +81,11 @@ def _final_errors(fine: Run, coarse: Run, peak_error: float) -> dict[str, float]
     (slick, ledger), (other_slick, other_ledger) = fine.model.at(fine.time), coarse.model.at(fine.time)
     scale = max(ledger[RELEASED], *abs(ledger), 1e-300)
     moved = abs(ledger - other_ledger)[[OUTFLOW, STRANDED]].max() / scale
-    # The last traces of a slick that has stranded or flowed out need not be known as well.
+    # The last traces of a slick that has stranded, flowed out or weathered need not be known as well.
     weight = min(
         1.0, 10 * ledger[AFLOAT] / max(ledger[AFLOAT] + ledger[STRANDED] + max(ledger[OUTFLOW], 0), 1e-300)
     )
+    weight *= ledger[AFLOAT] > 1e-9 * scale
     errors = {"the final peak": weight * peak_error, "the budget": moved / _DIFFERENCE_OVER_ERROR}
     if not fine.scenario.thresholds and (moments := slick.moments()) and (others := other_slick.moments()):
         spread = abs(moments[1] - others[1]).max() / max(np.trace(moments[1]), 1e-300)

@@ -9,6 +9,7 @@ from plume.progress import Progress
 from plume.result import UNFINISHED
 from plume.simulation.box import Box, MakeMover, chosen_counts
 from plume.simulation.estimate import Estimate, estimate
+from plume.simulation.kernels import load_kernels
 from plume.simulation.media import Media
 from plume.simulation.observers import Observers
 from plume.simulation.open_sea import OpenSea
@@ -51,6 +52,9 @@ class Refinement:
 
     def go(self) -> None:
         case = self.scenario.case
+        if case.dimensions == 2:
+            self._progress("loading the 2D kernels; the first run compiles them", None)
+            load_kernels()
         if self._given is not None and not (case.sensor or case.probe):
             self._solve(1.0, None)
             return

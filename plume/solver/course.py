@@ -93,7 +93,8 @@ class Pilot:
             grids = [Grid(place, state.grid.counts) for place in motion.places[1:]]
             excess = deformation / (1.2 * self._most_deformation(state)) if deformation < math.inf else 10.0
             if excess <= 1 and (not medium.steady or medium.flow is not None):
-                excess = max(excess, math.sqrt(roughness(follower.velocities(motion), span, self._most_bend)))
+                bends = (roughness(speeds, span, 2 * self._most_bend) for speeds in follower.speeds(motion))
+                excess = max(excess, math.sqrt(max(bends)))
             if excess <= 1 and meets(medium.land, state.grid, *grids):
                 excess = 2.0
             if excess > 1:

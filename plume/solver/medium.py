@@ -21,6 +21,9 @@ class Losses(Protocol):
     def kept(self, start: Floats | float, end: Floats | float) -> Floats:
         """The share of what was afloat at `start` that has not weathered by `end`. Never quite zero."""
 
+    def unevaporated(self, time: Floats | float) -> Floats:
+        """The share that evaporation alone has left of the patch's oil."""
+
     def evaporated_share(self, start: float, end: float) -> float:
         """The share of the loss in this span that evaporated; the rest decayed."""
 

@@ -61,7 +61,7 @@ class Follower:
             offsets = np.hstack([arms, -arms])
             self._samples = np.vstack([centroid[:, None] + offsets, np.ones(2 * dimensions)])
             self._slopes = np.linalg.pinv(offsets)
-        self._place = grid.place
+        self._place, self._counts = grid.place, grid.counts
         self._straining = 0.0
         if medium.gradient.any():
             # Errors in shear do not add up, but those in turning and straining do.
@@ -90,9 +90,12 @@ class Follower:
         own = inverse(axes) @ (rate[:, :-1] - gradient @ axes)
         return float(abs(own).max()) + self._straining
 
-    def velocities(self, motion: Motion) -> Floats:
-        """The velocity of the centroid at the three times of `motion`, in cells a second."""
-        return motion.rates @ self._centroid @ inverse(self._place[:, :-1]).T
+    def speeds(self, motion: Motion) -> tuple[Floats, Floats]:
+        """In cells a second at the three times of `motion`: of the centroid, and of the grid's far sides."""
+        relative = inverse(motion.places[..., :-1]) @ motion.rates
+        return motion.rates @ self._centroid @ inverse(self._place[:, :-1]).T, relative[
+            ..., :-1
+        ] * self._counts
 
     def motion(self, first_rate: Floats, times: tuple[float, float, float], span: float) -> Motion:
         """Two classical Runge-Kutta steps, to the middle and the end."""

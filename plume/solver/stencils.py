@@ -151,7 +151,7 @@ def value_within(cells: tuple[Values, ...], x: Values) -> Values:
         + fourth * ((xx / 24 - 1 / 16) * xx + 3 / 640)
         + sixth * (((xx / 720 - 5 / 576) * xx + 37 / 3840) * xx - 5 / 7168)
     )
-    odd = first + third * (xx / 6 - 5 / 24) + fifth * ((xx / 120 - 1 / 18) * xx + 259 / 5760)
+    odd = first + third * (xx / 6 - 5 / 24) + fifth * ((xx / 120 - 7 / 144) * xx + 259 / 5760)
     room = minmod(middle, minmod(left, right)) / 4
     low = smaller(smaller(c, e), d) - larger(room, 0.0)
     high = larger(larger(c, e), d) - smaller(room, 0.0)

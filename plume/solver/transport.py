@@ -95,6 +95,8 @@ class Transport:
         def kept(share: float) -> float:
             return 1.0 if losses is None else float(losses.kept(state.time, state.time + share * span))
 
+        if source is not None and losses is not None:  # oil that joins a patch takes on its age
+            source = source * losses.unevaporated(state.time + span / 2)
         ceiling = math.inf if source is not None else ceiling_of(field)
         if ceiling < math.inf:
             squeeze = span * max(compression(faces, field, ceiling) for faces in course.coefficients.samples)
