@@ -23,7 +23,7 @@ def detectable_area(slick: Slick, threshold: float, pixel: float, summit: Floats
     area = 0.0
     for owner in np.unique(slick.owners):
         groups = np.unique(slick.groups[slick.owners == owner])
-        guesses = np.ones(len(groups))
+        guesses: Floats = np.ones(len(groups))
         if len(groups) > _MOST_GROUPS:
             guesses = _guessed_areas(slick, groups, threshold, pixel)
             groups, guesses = groups[guesses > 0], guesses[guesses > 0]
