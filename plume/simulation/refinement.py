@@ -107,12 +107,8 @@ class Refinement:
         return run
 
     def _model(self, factor: float, counts: tuple[int, ...] | None) -> Model:
-        # The tolerance of time steps differs between solves too, or their difference would not show its effect.
-        scenario, resolution, tolerance = (
-            self.scenario,
-            self._resolution * factor,
-            self._tolerance / factor**3,
-        )
+        scenario, resolution = self.scenario, self._resolution * factor
+        tolerance = self._tolerance / factor**3  # of time steps, so that the estimate sees their error too
         if counts is None:
             parts = OpenSea(scenario, self.media, resolution, tolerance).parts()
         else:

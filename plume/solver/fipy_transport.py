@@ -102,24 +102,32 @@ class FipyTransport:
     def _kept(self, start: float, end: float) -> float:
         return 1.0 if self.medium.losses is None else float(self.medium.losses.kept(start, end))
 
+    def _unevaporated(self, start: float, end: float) -> Floats:
+        """At each stage, for oil that joins the patch and takes on its age. The rate is steady in a step."""
+        losses = self.medium.losses
+        first, last = (1.0, 1.0) if losses is None else losses.unevaporated(np.array([start, end]))
+        return first * (last / first) ** np.array(_STAGE_TIMES)
+
     def _attempt(self, equation: Equation, state: State, end: float, upwind: bool) -> _Attempt:
         span, before = end - state.time, state.field.masses.ravel("F")
         fed = source_during(self._feeds, state.time, end)[0]
         source = 0.0 if fed is None else fed.ravel("F")
         decay = -math.log(self._kept(state.time, end)) / span
+        fresh = self._unevaporated(state.time, end)
         changes: list[Floats] = []
         totals, outflows, monotone = [], [], True
-        for earlier, share in zip(_EARLIER_STAGES, _STAGE_TIMES, strict=True):
+        for earlier, share, supply in zip(_EARLIER_STAGES, _STAGE_TIMES, fresh, strict=True):
             rates = equation.rates(math.nextafter(state.time + share * span, state.time))
             start = before + sum(weight * change for weight, change in zip(earlier, changes, strict=True))
-            masses = equation.backward_euler(start, _GAMMA * span, rates, source, decay, upwind)
+            masses = equation.backward_euler(start, _GAMMA * span, rates, supply * source, decay, upwind)
             changes.append((masses - start) / _GAMMA)
             totals.append(masses.sum())
             outflows.append(rates.drain @ masses - rates.inflow.sum())
             monotone = monotone and rates.is_monotone
         peak = max(before.max(), masses.max(), _trace(state) / before.size, 1e-300)
         error = abs((_WEIGHTS - _SECOND_ORDER_WEIGHTS) @ changes).max() / peak
-        outflow, lost = span * _WEIGHTS @ outflows, span * decay * _WEIGHTS @ totals
+        outflow = span * _WEIGHTS @ outflows
+        lost = span * _WEIGHTS @ (decay * np.array(totals) + (1 - fresh) * np.sum(source))
         return _Attempt(masses, error, -masses.min() / peak, outflow, lost, not monotone)
 
     def _conclude(self, state: State, attempt: _Attempt, end: float, next_step: float, attempts: int) -> Step:

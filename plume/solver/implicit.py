@@ -57,15 +57,15 @@ def sdirk_step(operator: Operator, start: Floats, dt: float) -> tuple[Floats, fl
     speed, k = np.empty((count + 1, len(shares))), np.empty((count + 3, len(shares)))
     for stage, share in enumerate(shares):
         speed[:, stage], k[:, stage] = operator.coefficients.at(share)
-    kept = np.array([operator.kept(share) for share in _SHARES])
+    kept, supply = np.array([(operator.kept(share), operator.supply(share)) for share in _SHARES]).T
 
     reach, order, probes, entries, inside = _probes(count, sides.wrap(0))
-    supply = np.zeros(probes.shape[1:])
-    supply[-1] = 1.0
-    flux = line_fluxes(probes.copy(), speed[:, None], k[:, None], sides, supply, limited=False)
+    supplied = np.zeros(probes.shape[1:])
+    supplied[-1] = 1.0
+    flux = line_fluxes(probes.copy(), speed[:, None], k[:, None], sides, supplied, limited=False)
     rates = flux[:-1] - flux[1:]
     fed = rates[order, -1] if operator.source is None else rates[order, -1] + operator.source[order, None]
-    fed = fed * (_DIAGONAL * dt / kept)
+    fed = fed * (_DIAGONAL * dt * supply)
     bands = np.zeros((len(shares), count, 3 * reach + 1))  # transposed, as LAPACK lays them out
     bands[:, :, reach:] = rates.reshape(-1, len(shares)).T[:, entries] * (inside * (-_DIAGONAL * dt))
     bands[:, :, 2 * reach] += 1.0
@@ -85,11 +85,11 @@ def sdirk_step(operator: Operator, start: Floats, dt: float) -> tuple[Floats, fl
     error = abs(solve(4, _ERROR_WEIGHTS @ pushes)).max()  # the solve damps what the method damps too
 
     # The step is taken again in flux form, so that the rounding of the solves loses no mass.
-    flux = line_fluxes(stages, speed, k, sides, 1 / kept, limited=False)
+    flux = line_fluxes(stages, speed, k, sides, supply, limited=False)
     moved = flux @ (dt * _WEIGHTS)
     end = start.copy()
     operator.cells(end)[...] += moved[:-1] - moved[1:]
     if operator.source is not None:
-        operator.cells(end)[...] += operator.source * (dt * _WEIGHTS @ (1 / kept))
+        operator.cells(end)[...] += operator.source * (dt * _WEIGHTS @ supply)
     end[-1] += (flux[-1] - flux[0]) @ (dt * _WEIGHTS * kept)
     return end, float(error)

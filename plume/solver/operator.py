@@ -32,7 +32,10 @@ class Operator:
     sides: Sides
     shore: "Shore | None"
     source: Floats | None  # mass into each cell, each second
-    kept: Callable[[float], float]  # the share not weathered, by the share of the step gone
+    kept: Callable[[float], float] = lambda share: (
+        1.0
+    )  # what has not weathered, by the share of the step gone
+    supply: Callable[[float], float] = lambda share: 1.0  # the factor on what enters then
     ceiling: float = math.inf  # on the mass in a cell
     graded: bool = False  # whether the coefficients come from functions
 
@@ -63,13 +66,13 @@ class Operator:
 
     def euler(self, vector: Floats, new: Floats, share: float, dt: float, limited: bool = True) -> None:
         """Put in `new` the vector after a forward Euler step, taken when `share` of the whole has gone."""
-        size, kept = self._size, self.kept(share)
+        size, kept, supply = self._size, self.kept(share), self.supply(share)
         field, result = vector[:size].reshape(self._shape), new[:size].reshape(self._shape)
         step = self._line_step if len(self.counts) == 1 else self._plane_step
-        outflow = step(field, result, share, dt, 1 / kept, limited)
+        outflow = step(field, result, share, dt, supply, limited)
         new[size] = vector[size] + kept * dt * outflow
         if self.source is not None:
-            interior(result)[...] += (dt / kept) * self.source
+            interior(result)[...] += (dt * supply) * self.source
         if self.shore is not None:
             new[size + 1 :] = vector[size + 1 :]
             self.shore.settle(new[:size], new[size + 1 :], kept)

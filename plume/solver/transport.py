@@ -95,16 +95,18 @@ class Transport:
         def kept(share: float) -> float:
             return 1.0 if losses is None else float(losses.kept(state.time, state.time + share * span))
 
-        if source is not None and losses is not None:  # oil that joins a patch takes on its age
-            source = source * losses.unevaporated(state.time + span / 2)
+        def supply(share: float) -> float:
+            """Oil that joins a patch takes on its age, and so has lost what the patch has."""
+            fresh = 1.0 if losses is None else float(losses.unevaporated(state.time + share * span))
+            return fresh / kept(share)
+
         ceiling = math.inf if source is not None else ceiling_of(field)
         if ceiling < math.inf:
             squeeze = span * max(compression(faces, field, ceiling) for faces in course.coefficients.samples)
             ceiling *= math.exp(min(squeeze, 50.0)) / (kept(1.0) if field.sides.amounts.any() else 1.0)
         graded = self.medium.is_graded and field.shore is None
-        return Operator(
-            state.grid.counts, course.coefficients, field.sides, field.shore, source, kept, ceiling, graded
-        )
+        setting = state.grid.counts, course.coefficients, field.sides, field.shore
+        return Operator(*setting, source, kept, supply, ceiling, graded)
 
     def _conclude(
         self,

@@ -33,7 +33,7 @@ if moment == "solving":
 
     def progress(task, share):
         reports.append(task)
-        if len(reports) == 20:
+        if len(reports) == 3:
             send()
 
     simulation.simulate = lambda case, **options: simulate(case, **options | {"progress": progress})

@@ -55,9 +55,18 @@ def test_a_ship_lays_a_track_that_decays(domain):
     assert result.mass.afloat == pytest.approx(afloat, rel=1e-4)
 
 
-@pytest.mark.parametrize("domain", [None, {"x": (-900, 900), "y": (-900, 900), "cells": 48}])
-def test_each_age_of_a_leak_evaporates_by_its_own_clock(domain):
-    result = plume.solve(plume.Case(release=LEAK, oil={"name": "Arabian Light"}, domain=domain, **QUIET))
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {},
+        {"domain": {"x": (-900, 900), "y": (-900, 900), "cells": 48}},
+        {"domain": {"x": (-900, 900), "cells": 200}, "dimensions": 1},
+        {"domain": {"x": (-900, 900), "cells": 48}, "dimensions": 1, "solver": {"backend": "fipy"}},
+    ],
+    ids=["open sea", "box", "line", "FiPy"],
+)
+def test_each_age_of_a_leak_evaporates_by_its_own_clock(setting):
+    result = plume.solve(plume.Case(release=LEAK, oil={"name": "Arabian Light"}, **setting, **QUIET))
     evaporated = 0.1 * quad(lambda age: 0.03075 * math.log(age / 60), 1800, 9000)[0]
     assert result.mass.evaporated == pytest.approx(evaporated, rel=1e-3)
 

@@ -7,10 +7,10 @@ import sys
 import threading
 
 import pytest
-from plume.simulation import summarise
 
 from plume import CaseError
 from plume.case.model import changed_case
+from plume.simulation import summarise
 from plume.study import run_study
 
 K = "diffusivity.turbulent"

@@ -67,7 +67,7 @@ def by_plume(name: str, cells: int) -> Measurement:
     )
     sides = Sides(np.full((2, 2), OPEN), np.zeros((2, 2)))
     faces = faces_at(grid, np.zeros_like(grid.place), 0.0, medium, sides, None)
-    operator = Operator(grid.counts, Coefficients([faces]), sides, None, None, lambda share: 1.0)
+    operator = Operator(grid.counts, Coefficients([faces]), sides, None, None)
     speed, k = largest(faces, grid.counts)
     step = 0.5 / (speed + 3 * k)
     old = operator.pack(field(name, cells))
