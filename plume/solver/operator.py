@@ -32,10 +32,9 @@ class Operator:
     sides: Sides
     shore: "Shore | None"
     source: Floats | None  # mass into each cell, each second
-    kept: Callable[[float], float] = lambda share: (
-        1.0
-    )  # what has not weathered, by the share of the step gone
-    supply: Callable[[float], float] = lambda share: 1.0  # the factor on what enters then
+    # By the share of the step gone: what has not weathered, and the factor on what enters.
+    kept: Callable[[float], float] = lambda share: 1.0
+    supply: Callable[[float], float] = lambda share: 1.0
     ceiling: float = math.inf  # on the mass in a cell
     graded: bool = False  # whether the coefficients come from functions
 
