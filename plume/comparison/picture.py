@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from plume.arrays import Floats
 from plume.comparison.record import Comparison
 from plume.comparison.words import LABELS
+from plume.output.pictures.curves import concentration_axis
 from plume.output.style import (
     INK,
     MUTED,
@@ -71,8 +72,7 @@ def _peaks(axes: Axes, comparison: Comparison, labels: list[str]) -> None:
         axes.axhline(sensor.threshold, color=shade, linewidth=1, label=f"threshold of {literal(name, 24)}")
         if sensor.vanishes_at is not None:
             axes.axvline(sensor.vanishes_at / size, color=MUTED, linewidth=0.8, linestyle=":")
-    if max(peaks) > 0:
-        axes.set_yscale("log", nonpositive="mask")
+    concentration_axis(axes, peaks, [sensor.threshold for sensor in result.sensors.values()])
     add_legend(axes)
 
 

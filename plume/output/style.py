@@ -1,6 +1,7 @@
 """The look that all pictures share. Nothing here touches pyplot or matplotlib's global settings."""
 
 import io
+import math
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 
 from plume.output.destination import MARK, ending_of, replacing_ours
@@ -79,6 +81,24 @@ def add_legend(axes: Axes, **options: Any) -> None:
     if handles:
         look: dict[str, Any] = {"fontsize": 8.5, "framealpha": 0.85, "edgecolor": "none", "loc": "best"}
         axes.legend(handles[:16], labels[:16], **(look | options)).set_in_layout("bbox_to_anchor" in options)
+
+
+def logarithmic(axis: Axis) -> None:
+    """Scale an axis by powers of ten, labelled as plain numbers."""
+    (axis.axes.set_xscale if isinstance(axis, XAxis) else axis.axes.set_yscale)("log")
+    label_decades(axis)
+
+
+def label_decades(axis: Axis) -> None:
+    """Plain numbers on a logarithmic axis, at 2 and 5 too where it spans few powers of ten."""
+
+    def between(value: float, _: float) -> str:
+        low, high = axis.get_view_interval()
+        leading = round(value / 10.0 ** math.floor(math.log10(value)))
+        return f"{value:g}" if leading in (2, 5) and high < 500 * low else ""
+
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(between)
 
 
 def time_unit(seconds: float) -> tuple[float, str]:

@@ -27,7 +27,8 @@ def moody_chart(points: Sequence[tuple[float, float]] = ()) -> "Figure":
 
 def draw_moody(axes: "Axes", points: Sequence[tuple[float, float]]) -> None:
     """Draw the chart in `axes`, wide enough to hold the points."""
-    from plume.output.style import COLOURS, GRID, MUTED, dress
+    from plume.output.labels import name_point
+    from plume.output.style import COLOURS, GRID, MUTED, dress, label_decades
 
     dress(axes, "Moody chart, by relative roughness", "Reynolds number", "Darcy friction factor")
     low = min([600.0, *(reynolds / 2 for reynolds, _ in points)])
@@ -42,24 +43,10 @@ def draw_moody(axes: "Axes", points: Sequence[tuple[float, float]]) -> None:
         axes.text(high, factors[-1], label, va="center", fontsize=7.5, color=MUTED)
     if len(points):
         axes.plot(*np.transpose(points), "o", color=COLOURS[1])
-        name_point(axes, "operating point", points[0], leftwards=points[0][0] > (low * high) ** 0.5)
+        text = "operating point" if len(points) == 1 else "operating points"
+        name_point(axes, text, max(points, key=lambda point: point[1]), "left")
+    label_decades(axes.yaxis)
     axes.set_xlim(low, high)
-
-
-def name_point(axes: "Axes", text: str, point: tuple[float, float], *, leftwards: bool = False) -> None:
-    """Write beside a point, legibly over whatever lines pass there."""
-    from plume.output.style import INK
-
-    axes.annotate(
-        text,
-        point,
-        (-6 if leftwards else 6, 7),
-        textcoords="offset points",
-        ha="right" if leftwards else "left",
-        fontsize=8.5,
-        color=INK,
-        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
-    )
 
 
 def wall_chart() -> "Figure":

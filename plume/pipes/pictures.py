@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from plume.output.labels import name_point
 from plume.output.style import (
     COLOURS,
     INK,
@@ -17,7 +18,7 @@ from plume.output.style import (
 )
 from plume.phrases import amount_text
 from plume.pipes.balance import balancing_flow
-from plume.pipes.charts import draw_moody, name_point
+from plume.pipes.charts import draw_moody
 from plume.pipes.draining import Draining
 from plume.pipes.elements import Turbine
 from plume.pipes.line import Line
@@ -26,7 +27,7 @@ from plume.pipes.solution import PipeResult, Solution
 
 _BLUE, _RED, _GREEN = COLOURS[:3]
 _MAX_LABELS = 12
-_FLOW = "flow [m³/s]"
+_FLOW = "flow (m³/s)"
 
 
 def overview(solution: Solution, line: Line) -> Figure:
@@ -51,7 +52,7 @@ def _draw_profile(axes: Axes, solution: Solution) -> None:
     size, unit = length_unit(profile.distance.max() or 1.0)
     distance = profile.distance.ravel() / size
     when = " at the start" if solution.draining else ""
-    dress(axes, f"Along the line{when}", f"distance [{unit}]", "elevation and head [m]")
+    dress(axes, f"Along the line{when}", f"distance ({unit})", "elevation and head (m)")
     axes.plot(distance, profile.elevation.ravel(), color=INK, linewidth=3, label="line")
     energy = profile.total_head.ravel()
     after_exit = energy[-1] - max(solution.exit_loss, 0.0)
@@ -76,11 +77,10 @@ def _label_fittings(axes: Axes, solution: Solution, size: float) -> None:
     for element, distance in zip(solution.elements, solution.profile.distance[:, 1], strict=True):
         if not isinstance(element, PipeResult):
             places.setdefault((distance / size, element.elevation), []).append(element.name or element.kind)
-    middle = solution.profile.distance.max() / size / 2
     for place, names in places.items():
         axes.plot(*place, "o", color=INK, markerfacecolor="white")
         if len(places) <= _MAX_LABELS:
-            name_point(axes, literal(", ".join(names), 40), place, leftwards=place[0] > middle)
+            name_point(axes, literal(", ".join(names), 40), place, "left")
 
 
 def _draw_heads(axes: Axes, solution: Solution, line: Line) -> None:
@@ -89,14 +89,14 @@ def _draw_heads(axes: Axes, solution: Solution, line: Line) -> None:
     flows = np.linspace(0, max([reach, *(curve.flows[-1] for curve in curves)]), 200)
     losses = line.total_loss(flows)
     if solution.pump:
-        dress(axes, "Head against flow", _FLOW, "head [m]")
+        dress(axes, "Head against flow", _FLOW, "head (m)")
         axes.plot(flows, losses - solution.static_head, color=_BLUE, label="needed by the line")
         if curves:
             known = np.linspace(max(c.flows[0] for c in curves), min(c.flows[-1] for c in curves), 200)
             axes.plot(known, sum(curve.head(known) for curve in curves), color=_GREEN, label="pump curve")
         _mark(axes, solution.flow, solution.pump.head)
     else:
-        dress(axes, "Head loss against flow", _FLOW, "head [m]")
+        dress(axes, "Head loss against flow", _FLOW, "head (m)")
         axes.plot(flows, losses, color=_BLUE, label="lost in the line")
         axes.axhline(solution.static_head, color=MUTED, linestyle=":", label="available")
         _mark(axes, solution.flow, solution.head_loss)
@@ -110,19 +110,19 @@ def _draw_power(axes: Axes, solution: Solution, line: Line) -> None:
     flows = np.linspace(0, most, 200)
     power = efficiency * case.specific_weight * flows * (solution.static_head - line.needed_head(flows))
     size, unit = (1e6, "MW") if power.max() >= 1e6 else (1e3, "kW") if power.max() >= 1e3 else (1.0, "W")
-    dress(axes, "Power against flow", _FLOW, f"turbine power [{unit}]")
+    dress(axes, "Power against flow", _FLOW, f"turbine power ({unit})")
     axes.plot(flows, power / size, color=_BLUE)
     _mark(axes, solution.flow, solution.turbine.power / size)
 
 
 def _draw_level(axes: Axes, draining: Draining) -> None:
     size, unit = time_unit(draining.time[-1])
-    dress(axes, "Level against time", f"time [{unit}]", "level [m]")
+    dress(axes, "Level against time", f"time ({unit})", "level (m)")
     axes.plot(draining.time / size, draining.level, color=_BLUE)
 
 
 def _mark(axes: Axes, flow: float, value: float) -> None:
     axes.plot(flow, value, "o", color=_RED)
-    name_point(axes, amount_text(flow, "m³/s"), (flow, value))
+    name_point(axes, amount_text(flow, "m³/s"), (flow, value), "right")
     axes.margins(y=0.1)
     add_legend(axes)

@@ -5,13 +5,23 @@ from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, dates, ticker
+from matplotlib import colormaps, dates
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.colors import LogNorm, Normalize
 
 from plume.arrays import Floats, Mask
-from plume.output.style import INK, MUTED, add_legend, colour, dress, literal, time_unit
+from plume.output.style import (
+    INK,
+    MUTED,
+    add_legend,
+    colour,
+    dress,
+    label_decades,
+    literal,
+    logarithmic,
+    time_unit,
+)
 from plume.study.columns import Columns, InputColumn, SensorColumns
 from plume.study.findings import reported
 from plume.study.inputs import DATE_TIME
@@ -45,7 +55,7 @@ def draw_members(
     dress(axes, title, y=f"time after the start ({symbol})")
     x = _lay_along(axes.xaxis, varied)
     if _is_wide(times):
-        _logarithmic(axes.yaxis)
+        logarithmic(axes.yaxis)
     line = "-" if joined and varied.labels is None else ""
     marks: dict[str, dict[str, Any]] = {}
     for label, shade, each, chosen in curves:
@@ -128,13 +138,16 @@ def draw_map(axes: Axes, columns: Columns, name: str) -> None:
     edges = _edges(xs, axes.xaxis), _edges(ys, axes.yaxis)
     axes.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
     if np.isfinite(grid).any():
-        norm = LogNorm() if _is_wide(grid.ravel()) else Normalize()
+        low, high = np.nanmin(grid), np.nanmax(grid)
+        # The scale is never so fine that rounding would look like a pattern.
+        norm = LogNorm() if _is_wide(grid.ravel()) else Normalize(min(low, 0.99 * high), high)
         mesh = axes.pcolormesh(*edges, grid, cmap="YlGnBu", norm=norm)
         bar = axes.figure.colorbar(mesh, ax=axes, format="%g")
         gaps = "; grey where there is none" if np.isnan(grid).any() else ""
         bar.set_label(f"vanishing time ({symbol}){gaps}", fontsize=9.5, color=INK)
-        bar.ax.tick_params(labelsize=8.5)
-        bar.ax.yaxis.set_minor_formatter(ticker.NullFormatter())
+        bar.ax.tick_params(which="both", labelsize=8.5)
+        if isinstance(norm, LogNorm):
+            label_decades(bar.ax.yaxis)
     axes.set_facecolor("#d5d9de")
     missed = sensor.seen == 0
     if grid.size <= _MAX_MARKED_CELLS:
@@ -165,12 +178,16 @@ def _lay_along(axis: Axis, varied: InputColumn) -> Floats:
         slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
         axis.set_ticks(places, [_label(varied, place) for place in places], **slant)
     elif varied.unit == DATE_TIME.unit:
-        locator = dates.AutoDateLocator(UTC, maxticks=8)
-        axis.set_major_locator(locator)
-        axis.set_major_formatter(dates.ConciseDateFormatter(locator, UTC))
+        axis.set_major_locator(dates.AutoDateLocator(UTC, minticks=3, maxticks=7))
+        axis.set_major_formatter(dates.DateFormatter(_date_format(float(np.ptp(varied.numbers))), UTC))
     elif _is_wide(varied.numbers) and _is_skewed(np.unique(varied.numbers)):
-        _logarithmic(axis)
+        logarithmic(axis)
     return factor * varied.numbers
+
+
+def _date_format(span: float) -> str:
+    """Each tick has its own date, as one date for the axis is wrong on the other side of midnight."""
+    return "%d %b\n%Y" if span > 7 * 86400 else "%H:%M\n%d %b" if span > 600 else "%H:%M:%S\n%d %b"
 
 
 def _scale(varied: InputColumn) -> tuple[float, str]:
@@ -182,12 +199,6 @@ def _scale(varied: InputColumn) -> tuple[float, str]:
     typical = _typical(np.abs(varied.numbers))
     larger = {"s": time_unit(typical), "kg": (1e3, "t"), "m": (1e3, "km")}.get(varied.unit)
     return (1 / larger[0], larger[1]) if larger and typical >= larger[0] else (1.0, unit_text(varied.unit))
-
-
-def _logarithmic(axis: Axis) -> None:
-    (axis.axes.set_xscale if isinstance(axis, XAxis) else axis.axes.set_yscale)("log")
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _label(varied: InputColumn, number: float) -> str:

@@ -39,6 +39,7 @@ def draw_lifetimes(axes: Axes, columns: Columns) -> None:
     horizon = _horizon(columns)
     size, symbol = time_unit(horizon)
     dress(axes, "Vanishing time", f"time after the start ({symbol})", "members")
+    axes.locator_params("y", integer=True)
     edges = np.linspace(0, horizon, int(np.clip(np.sqrt(len(columns.end_time)), 8, 50)) + 1)
     for index, (name, sensor) in enumerate(_shown(columns)):
         counts, _ = np.histogram(sensor.vanishes_at[np.isfinite(sensor.vanishes_at)], edges)

@@ -11,9 +11,10 @@ import pytest
 from PIL import Image
 
 from plume import CaseError
+from plume.output.labels import name_point
 from plume.output.pictures.animation import write_gif
 from plume.output.report import write_report
-from plume.output.style import add_legend, literal, new_figure, picture_bytes, save_figure
+from plume.output.style import add_legend, literal, logarithmic, new_figure, picture_bytes, save_figure
 from plume.records import Frame
 from tests.output.gaussians import AWKWARD, barren, coastal, patch, tanker
 
@@ -85,6 +86,29 @@ def test_any_label_survives(text):
     axes.plot([0, 1], label=literal(text))
     add_legend(axes)
     assert text in [drawn.lstrip("\N{ZERO WIDTH SPACE}") for drawn in texts_drawn(axes.figure)]
+
+
+def test_the_names_of_neighbouring_points_keep_apart_and_inside():
+    axes = new_figure(4, 3).subplots()
+    axes.set(xlim=(0, 1), ylim=(0, 1))
+    for index in range(6):
+        name_point(axes, f"water intake {index}", (0.99 - index / 100, 0.01))
+    name_point(axes, "out of view", (2, 2))
+    picture_bytes(axes.figure)
+    *boxes, hidden = (text.box for text in axes.texts)
+    assert hidden is None
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 6
+    assert all(axes.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+@pytest.mark.parametrize(
+    ("ends", "labels"), [((0.15, 6), {"0.2", "0.5", "1", "2", "5"}), ((0.05, 200), {"0.1", "1", "10", "100"})]
+)
+def test_a_logarithmic_axis_has_enough_plain_numbers(ends, labels):
+    axes = new_figure(3, 3).subplots()
+    logarithmic(axes.yaxis)
+    axes.set(ylim=ends, xticks=[])
+    assert set(texts_drawn(axes.figure)) == labels
 
 
 def one_cell():

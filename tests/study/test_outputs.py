@@ -109,3 +109,11 @@ def test_the_curve_shows_each_member_and_whether_it_is_seen():
     assert curve.get_xdata().tolist() == [0.005, 0.01]
     assert curve.get_ydata() == pytest.approx([11.0246, 5.5123], rel=1e-3)
     assert (seen.get_xdata().tolist(), missed.get_xdata().tolist()) == ([0.005], [0.01])
+
+
+def test_each_tick_of_a_sweep_over_midnight_has_its_own_date(tanker, solved):
+    figure = run_study(tanker(night=True, sweep={"start": ["2026-06-21T18:00Z", "2026-06-22T06:00Z"]})).plot()
+    picture_bytes(figure)
+    assert {"18:00\n21 Jun", "06:00\n22 Jun"} <= {
+        tick.get_text() for tick in figure.axes[0].get_xticklabels()
+    }

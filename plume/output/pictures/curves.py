@@ -4,12 +4,22 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from plume.arrays import Floats
 from plume.detection.sun import DAY, sunlit_spans
 from plume.output.pictures.snapshots import drawn_sensors
-from plume.output.style import COLOURS, INK, MUTED, NIGHT, add_legend, colour, dress, literal, time_unit
+from plume.output.style import (
+    COLOURS,
+    INK,
+    MUTED,
+    NIGHT,
+    add_legend,
+    colour,
+    dress,
+    literal,
+    logarithmic,
+    time_unit,
+)
 from plume.output.words import MASS_WORDS, date_text, sensor_settings
 from plume.phrases import amount_text, duration_text
 from plume.result import Result
@@ -50,11 +60,8 @@ def concentration_axis(axes: Axes, values: Sequence[float] | Floats, thresholds:
     if high < 10 * low:
         axes.set_ylim(0, 1.25 * high)
         return
-    axes.set_yscale("log")
+    logarithmic(axes.yaxis)
     axes.set_ylim(low / 1.6, high * 1.6)
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
 
 
 def threshold_lines(axes: Axes, result: Result, *, labelled: bool = True) -> list[float]:
@@ -116,7 +123,7 @@ def area(axes: Axes, result: Result) -> None:
     for index, name in enumerate(drawn_sensors(result)):
         label = f"{literal(name, 24)}, at most {amount_text(result.sensors[name].max_area, 'm²')}"
         axes.plot(result.series.time / size, areas[index] / unit, color=colour(index), label=label)
-    axes.set_ylim(0, 1.2 * areas.max() / unit)
+    axes.set_ylim(0, (1.1 + 0.1 * len(drawn_sensors(result))) * areas.max() / unit)
     add_legend(axes)
 
 

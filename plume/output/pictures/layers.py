@@ -8,20 +8,18 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
-from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from plume.arrays import Floats
 from plume.output.fields import edges_of
+from plume.output.labels import name_point
 from plume.output.layout import centroid_track
 from plume.output.pictures.chart import Chart
 from plume.output.pictures.snapshots import Snapshot, drawn_sensors
-from plume.output.style import INK, OIL_COLOURS, colour, literal
+from plume.output.style import INK, OIL_COLOURS, colour, label_decades, literal
 from plume.phrases import amount_text
 from plume.result import Result
 
 ASHORE = "#b0003a"
-_HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
 def oil_scale(result: Result, snapshots: list[Snapshot]) -> LogNorm:
@@ -45,9 +43,8 @@ def colour_bar(result: Result, scale: LogNorm, figure: FigureBase, **placing: An
     colours = ScalarMappable(scale, colormaps[OIL_COLOURS])
     bar = figure.colorbar(colours, **placing)
     bar.set_label("Oil (kg/m²)", fontsize=9.5, color=INK)
-    bar.ax.tick_params(labelsize=8.5)
-    bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    bar.ax.yaxis.set_minor_formatter(NullFormatter())
+    bar.ax.tick_params(which="both", labelsize=8.5)
+    label_decades(bar.ax.yaxis)
     for index, name in enumerate(drawn_sensors(result)):
         bar.ax.axhline(result.sensors[name].threshold, color=colour(index), linewidth=2)
 
@@ -85,12 +82,7 @@ def draw_probes(chart: Chart, result: Result) -> None:
     for name, probe in result.probes.items():
         x, y = chart.place(*np.array(probe.position)[:, None])
         chart.axes.plot(x, y, "^", color=INK, markeredgecolor="white", markersize=7, zorder=6)
-        _note(chart, literal(name, 24), x[0], y[0], -13)
-
-
-def _note(chart: Chart, text: str, x: float, y: float, above: float) -> None:
-    note = chart.axes.annotate(text, (x, y), (0, above), textcoords="offset points", annotation_clip=True)
-    note.set(ha="center", fontsize=8, color=INK, path_effects=_HALO, zorder=7, in_layout=False)
+        name_point(chart.axes, literal(name, 24), (x[0], y[0]), below=True)
 
 
 def label_times(chart: Chart, result: Result, snapshots: list[Snapshot], spacing: float) -> None:
@@ -105,7 +97,7 @@ def label_times(chart: Chart, result: Result, snapshots: list[Snapshot], spacing
             rings = [ring for rings in snapshot.outlines.values() for ring in rings]
             top = max((ring[:, 1].max() for ring in rings), default=at[1, 0])
             x, y = chart.place(at[0], np.array([top]) if 0 < top - at[1, 0] < spacing / 4 else at[1])
-            _note(chart, snapshot.label, x[0], y[0], 5)
+            name_point(chart.axes, snapshot.label, (x[0], y[0]))
 
 
 def ashore(result: Result) -> Floats:
