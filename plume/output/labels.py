@@ -42,7 +42,7 @@ class Label(Annotation):
         points = self.axes.transData.transform(
             [text.xy for text in self.axes.texts if isinstance(text, Label)]
         )
-        taken += [Bbox([point, point]).padded(renderer.points_to_pixels(_MARKER)) for point in points]
+        taken += [Bbox([point, point]).padded(_MARKER * self.axes.figure.dpi / 72) for point in points]
         for room in (frame, self.axes.figure.bbox):
             for box in self._places(renderer):
                 if room.contains(*box.min) and room.contains(*box.max) and not box.count_overlaps(taken):

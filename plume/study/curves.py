@@ -114,15 +114,16 @@ def _mark_members(
 
 
 def draw_limit(axes: Axes, columns: Columns, findings: Findings) -> None:
-    """The members that the search tried, and the limit among them."""
+    """The members that the search tried, and the limits among them."""
     (varied,) = columns.inputs
     name = findings["search"]["sensor"]
     draw_members(axes, replace(columns, sensors={name: columns.sensors[name]}), varied)
-    if (limit := findings["limit"]) is not None:
+    for flip in findings["search"]["flips"] if findings["limit"] is not None else ():
+        limit = flip["value"]
         number = datetime.fromisoformat(limit).timestamp() if isinstance(limit, str) else limit
         place = _scale(varied)[0] * number
         axes.axvline(place, color=colour(1), linestyle="--", label=f"limit: {value_text(limit, varied.unit)}")
-        add_legend(axes)
+    add_legend(axes)
 
 
 def draw_map(axes: Axes, columns: Columns, name: str) -> None:

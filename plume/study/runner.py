@@ -201,7 +201,7 @@ class _Course:
                 self._solve([job])
             return trials()[-1][1]
 
-        for flip in find_flips((number, seen) for number, seen in trials() if seen is not None)[:1]:
+        for flip in find_flips((number, seen) for number, seen in trials() if seen is not None):
             narrow(flip, varied, self._plan.base.solver.tolerance, is_seen)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from itertools import zip_longest
 from pathlib import PurePath
 from typing import Any
 
@@ -141,12 +142,10 @@ def _exceptions(name: str, tally: Findings) -> Iterator[str]:
 def _limit_lines(findings: Findings, tried: int) -> Iterator[str]:
     search = findings["search"]
     key, name, unit = search["vary"], search["sensor"], findings["units"][search["vary"]]
-    for index, flip in enumerate(search["flips"]):
-        if index == 0 and findings["limit"] is not None:
-            sides = ("after", "before") if unit == DATE_TIME.unit else ("above", "below")
-            side = sides[flip["seen_below"]]
-            yield f"{name} sees the slick when {key} is {side} {value_text(flip['value'], unit)}"
-        else:
+    if findings["limit"] is not None:
+        yield f"{name} sees the slick when {key} is {' or '.join(_seen_ranges(search['flips'], unit))}"
+    else:  # a search that was cut short has only enclosed them
+        for flip in search["flips"]:
             low, high = (value_text(end, unit) for end in flip["between"])
             change = "stops" if flip["seen_below"] else "starts"
             yield f"{name} {change} seeing the slick as {key} goes from {low} to {high}"
@@ -157,6 +156,15 @@ def _limit_lines(findings: Findings, tried: int) -> Iterator[str]:
         yield f"no flip for {key} between {low} and {high}: {name} sees the slick at {values}"
     for end in search["ends"]:
         yield f"at {value_text(end['value'], unit)}: {end['verdict']}"
+
+
+def _seen_ranges(flips: Sequence[Findings], unit: str) -> Iterator[str]:
+    below, above = ("before", "after") if unit == DATE_TIME.unit else ("below", "above")
+    values = [value_text(flip["value"], unit) for flip in flips]
+    if flips[0]["seen_below"]:
+        yield f"{below} {values.pop(0)}"
+    for low, high in zip_longest(values[::2], values[1::2]):
+        yield f"{above} {low}" if high is None else f"from {low} to {high}"
 
 
 def warning_lines(findings: Findings, columns: Columns, failure: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Studies of the tanker case against its closed form: a Gaussian whose variance is 1 + 2kt."""
 
 import math
+import re
 from datetime import datetime
 
 import pytest
@@ -91,7 +92,24 @@ def test_a_limit_is_found_even_if_both_ends_agree(tanker):
         < 90
     )
     assert (dusk["seen_below"], dawn["seen_below"]) == (True, False)
-    assert dawn["between"][0] < "2026-06-21T23:02" < dawn["between"][1]
+    before_midnight = datetime.fromisoformat("2026-06-22T00:00Z") - datetime.fromisoformat(dawn["value"])
+    assert before_midnight.total_seconds() == pytest.approx(7200 - (SUNRISE - VANISHES), abs=60)
+    assert re.fullmatch(
+        r".* start is before \S+ 20:1\S+ UTC or after \S+ 23:02\S* UTC", summary["verdict"][0]
+    )
+
+
+def test_a_range_that_is_seen_between_two_limits_gives_both(tanker):
+    # A pass ten hours after the start catches a discharge made before it, but less than a lifetime before.
+    case = tanker(
+        {"start": "2026-06-21T22:00Z", "sensor.0.passes": ["2026-06-22T08:00Z"]},
+        limit={"vary": "release.0.time", "between": [0, "12 h"]},
+    )
+    summary = run_study(case).summary()
+    flips = [flip["value"] for flip in summary["search"]["flips"]]
+    assert flips == pytest.approx([36000 - VANISHES, 36000], rel=1e-3)
+    assert summary["limit"] == flips[0]
+    assert "release.0.time is from 4 h 29 min" in summary["verdict"][0]
 
 
 def test_a_range_without_a_flip_says_so_and_gives_both_ends(tanker):
