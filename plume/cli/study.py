@@ -44,10 +44,13 @@ def study(
         from plume.inputs.document import parse_settings
         from plume.study.runner import Plan, conduct
 
-        case = load_case(case_file, parse_settings(settings or ()))
+        changes = parse_settings(settings or ())
+        case = load_case(case_file, changes)
         output = output or common.default_output(case_file, "_study.h5")
         with blaming(file=case_file):
             plan = Plan.of(case, case_file)
+        for key in filter(plan.varies, changes):
+            warn(f"--set {key} has no effect, as the study varies it; set a key under study instead")
         check_destination(output, "study")
         with showing_progress() as progress:
             attempt = conduct(plan, output, workers, scheduler, progress)

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from plume._version import __version__
 from plume.output.destination import MARK, ending_of, replacing_ours
+from plume.output.key_kinds import kind_at, unit_text
 from plume.output.style import picture_bytes
 
 
@@ -43,7 +44,7 @@ def write_page(
 
 def inputs_section(case: Mapping[str, Any]) -> Section:
     """The keys of a resolved case, as a table."""
-    text = "The case, with its defaults. Numbers are SI, with angles in degrees and temperatures in °C."
+    text = "The case, with its defaults. A number without a unit is SI."
     return Section("Inputs", text, header=("Key", "Value"), rows=list(_dotted(case, "")))
 
 
@@ -54,12 +55,13 @@ def _dotted(value: Any, key: str) -> Iterator[tuple[str, str]]:
         for name, entry in value.items():
             yield from _dotted(entry, f"{key}.{name}" if key else name)
     elif value not in ("", []):
-        yield key, _shown(value)
+        kind = None if key.startswith("study.") else kind_at(key.split("."))
+        yield key, _shown(value, unit_text(kind.unit) if kind else "")
 
 
-def _shown(value: object) -> str:
+def _shown(value: object, unit: str) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(_shown, value))}]"
+        return f"[{', '.join(_shown(entry, unit) for entry in value)}]"
     if isinstance(value, bool):
         return str(value).lower()
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    return f"{value:.10g} {unit}".strip() if isinstance(value, float) else str(value)

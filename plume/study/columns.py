@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from plume.arrays import Floats, Mask
-from plume.study.inputs import DATE_TIME
+from plume.output.key_kinds import DATE_TIME
 from plume.study.members import Member
 
 _SENSOR_KEYS = ("seen", "first_seen", "vanishes_at", "vanishes_error", "max_area")

@@ -11,6 +11,7 @@ from matplotlib.axis import Axis, XAxis
 from matplotlib.colors import LogNorm, Normalize
 
 from plume.arrays import Floats, Mask
+from plume.output.key_kinds import DATE_TIME, unit_text
 from plume.output.style import (
     INK,
     MUTED,
@@ -24,8 +25,7 @@ from plume.output.style import (
 )
 from plume.study.columns import Columns, InputColumn, SensorColumns
 from plume.study.findings import reported
-from plume.study.inputs import DATE_TIME
-from plume.study.words import Findings, unit_text, value_text
+from plume.study.words import Findings, value_text
 
 _WIDE = 20  # the ratio of largest to smallest from which an axis may be logarithmic
 _MAX_CURVES = 6

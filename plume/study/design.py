@@ -13,7 +13,8 @@ from plume.case.model import Case, changed_case
 from plume.case.study import Distribution, Ensemble, Limit, Range, Study
 from plume.errors import CaseError, blaming
 from plume.inputs.schema import suggestion
-from plume.study.inputs import DATE_TIME, Input, find_inputs
+from plume.output.key_kinds import DATE_TIME
+from plume.study.inputs import Input, find_inputs
 from plume.study.limit import SCAN_POINTS, between
 
 Point = tuple[Any, ...]  # a value for each input

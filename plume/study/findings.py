@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from plume.output.key_kinds import DATE_TIME
 from plume.study.columns import Columns, InputColumn, SensorColumns
-from plume.study.inputs import DATE_TIME
 from plume.study.limit import find_flips
 from plume.study.members import Member
 from plume.study.statistics import describe_sensor

@@ -1,6 +1,6 @@
 """The keys that a study varies: that the case has them, and what their values measure."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from numbers import Real
@@ -14,32 +14,8 @@ from plume.inputs.dates import parse_datetime
 from plume.inputs.document import with_changes
 from plume.inputs.numbers import NUMBER, tidy
 from plume.inputs.quantities import Kind, parse_one_of, parse_quantity
+from plume.output.key_kinds import COUNT, DATE_TIME, kind_at
 
-DATE_TIME = Kind("a date and time", "UTC", "2026-06-21T22:00:00Z")
-_COUNT = Kind("a whole number", "", "64")
-
-# By the last name in a dotted key.
-_NAMES = {
-    kinds.LENGTH: "position sigma radius length depth diameter resolution x y",
-    kinds.THICKNESS: "terminal_thickness",
-    kinds.AREA: "min_area",
-    kinds.VOLUME: "volume",
-    kinds.MASS: "mass",
-    kinds.MASS_RATE: "rate",
-    kinds.MASS_PER_AREA: "threshold value",
-    kinds.TIME: "time age duration period half_life every",
-    kinds.SPEED: "velocity amplitude speed friction_velocity wind",
-    kinds.PER_TIME: "gradient",
-    kinds.DIFFUSIVITY: "molecular turbulent",
-    kinds.DENSITY: "density",
-    kinds.ANGLE: "lonlat heading phase from_direction min_sun_elevation",
-    kinds.TEMPERATURE: "water_temperature",
-    kinds.RATIO: "windage constant tolerance a b",
-    Kind("a mass per length and time", "kg/m/s", "0.01 kg/m/s"): "flux",
-    DATE_TIME: "start passes",
-    _COUNT: "cells dimensions",
-}
-KINDS = {name: kind for kind, names in _NAMES.items() for name in names.split()}
 _BY_VOLUME = {kinds.MASS_PER_AREA: kinds.THICKNESS, kinds.MASS_RATE: kinds.VOLUME_RATE}
 
 
@@ -49,8 +25,8 @@ class Input:
 
     key: str
     kind: Kind | None  # None for text, choices and tables
-    density: float  # turns an amount of oil by volume into one by mass
-    by_volume: bool = False  # such amounts stay as they are, because the density varies too
+    density: float | None  # turns an amount of oil by volume into one by mass; None if it varies too
+    by_volume: bool = False  # such amounts stay as they are, for want of one density
 
     @property
     def unit(self) -> str:
@@ -64,9 +40,14 @@ class Input:
         if self.kind == DATE_TIME:
             return parse_datetime(written).timestamp()
         number, by_volume = _measure(written, self.kind)
-        if by_volume == self.by_volume:
+        if by_volume == self.by_volume or not number:
             return number
-        return number * self.density if by_volume else number / self.density
+        if self.density is None:
+            raise CaseError(
+                f"gives oil both by mass and by thickness or volume ({written!r}); keep to one, "
+                "as the density varies too"
+            )
+        return number * self.density
 
     def difference(self, written: object) -> float:
         """A distance along the number line, such as a standard deviation."""
@@ -83,7 +64,7 @@ class Input:
                 return datetime.fromtimestamp(round(number), UTC)
             except (ValueError, OverflowError, OSError):
                 raise CaseError("reaches beyond the calendar", self.key) from None
-        return round(number) if self.kind == _COUNT else float(f"{number:.15g}")
+        return round(number) if self.kind == COUNT else float(f"{number:.15g}")
 
     def resolve(self, written: Any) -> Any:
         """An entry of a swept list, with its quantities in SI. Whatever else it holds stays as written."""
@@ -91,7 +72,7 @@ class Input:
             return tuple(map(self.resolve, written))
         if self.kind == DATE_TIME:
             return parse_datetime(written)
-        if self.kind is None or self.kind == _COUNT or not _is_amount(written, self.kind):
+        if self.kind is None or self.kind == COUNT or not _is_amount(written, self.kind):
             return written
         return self.value(self.number(written))
 
@@ -113,17 +94,27 @@ def find_inputs(case: Case, examples: Mapping[str, Any]) -> list[Input]:
     density_varies = bool({("oil",), ("oil", "density")} & set(paths.values()))
     inputs = []
     for key, path in paths.items():
-        kind = None if path == ("wind",) else KINDS.get(_last_name(path))
+        kind = kind_at(path)
         by_volume = density_varies and kind is not None and _given_by_volume(examples[key], kind)
-        inputs.append(Input(key, kind, case.oil.density, by_volume))
+        inputs.append(Input(key, kind, None if density_varies else case.oil.density, by_volume))
     return inputs
 
 
 def _checked_path(case: Case, document: Mapping[str, Any], key: str, example: object) -> tuple[str, ...]:
-    """The parts of `key`, with list entries by number however it names them."""
     if key.split(".")[0] == "study":
         raise CaseError("a study cannot vary its own keys", key)
     with_changes(document, {key: example})  # refuses a key that leads nowhere
+    path = key_path(document, key)
+    try:
+        changed_case(case, {key: example})
+    except CaseError as error:
+        if error.cause.startswith("unknown key"):
+            raise CaseError(error.cause, key) from None
+    return path
+
+
+def key_path(document: Mapping[str, Any], key: str) -> tuple[str, ...]:
+    """The parts of `key`, with list entries by number however it names them."""
     path: list[str] = []
     node: Any = document
     for part in key.split("."):
@@ -136,20 +127,11 @@ def _checked_path(case: Case, document: Mapping[str, Any], key: str, example: ob
             path += ["0", part]
             break
         index = int(part) if part.isdecimal() else names.index(part)
-        if index == len(node):
+        if index >= len(node):
             raise CaseError(f"there is no entry {index}: the list has {len(node)}, numbered from 0", key)
         path.append(str(index))
         node = node[index]
-    try:
-        changed_case(case, {key: example})
-    except CaseError as error:
-        if error.cause.startswith("unknown key"):
-            raise CaseError(error.cause, key) from None
     return tuple(path)
-
-
-def _last_name(path: Iterable[str]) -> str:
-    return [part for part in path if not part.isdecimal()][-1]
 
 
 def _is_amount(written: object, kind: Kind) -> bool:

@@ -9,7 +9,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from plume.errors import RunStopped
-from plume.study.inputs import DATE_TIME, Input
+from plume.output.key_kinds import DATE_TIME
+from plume.study.inputs import Input
 
 SCAN_POINTS = 17
 

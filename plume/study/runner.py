@@ -14,6 +14,7 @@ from plume.inputs.schema import whole_number
 from plume.progress import Progress, silent
 from plume.study.design import Design, Point, design_study, limit_sensor
 from plume.study.fingerprint import fingerprint, holds_function
+from plume.study.inputs import key_path
 from plume.study.journal import Journal, keeping_journal
 from plume.study.limit import find_flips, narrow
 from plume.study.members import Members
@@ -63,6 +64,16 @@ class Plan:
         pack(case, {})
         base = case.model_copy(update={"study": None, "title": ""})
         return cls(case, base, design_study(base, case.study), file)
+
+    def varies(self, key: str) -> bool:
+        """Whether every member replaces the value that the case has for a dotted key."""
+        document = as_document(self.base)
+        try:
+            path = key_path(document, key)
+        except CaseError:  # a later change removed its entry
+            return False
+        varied = (key_path(document, each.key) for each in self.design.inputs)
+        return any(path[: len(other)] == other for other in varied)
 
 
 @dataclass(frozen=True)

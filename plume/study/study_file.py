@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from plume.case.study import MAX_MEMBERS
+from plume.output.key_kinds import DATE_TIME
 from plume.study.columns import Columns, InputColumn
-from plume.study.inputs import DATE_TIME
 from plume.study.members import Members, Record
 from plume.study.result import StudyResult
 

@@ -9,19 +9,14 @@ from typing import Any
 import numpy as np
 
 from plume.inputs.dates import date_text
+from plume.output.key_kinds import DATE_TIME, unit_text
 from plume.phrases import amount_text, duration_text
 from plume.study.columns import Columns, SensorColumns
-from plume.study.inputs import DATE_TIME
 from plume.study.members import Member
 
 Findings = Mapping[str, Any]  # a study's summary, without its members
 
 _MAX_PRINTED = 40  # members
-
-
-def unit_text(unit: str) -> str:
-    """A unit as it is printed."""
-    return unit.replace("^2", "²").replace("^3", "³")
 
 
 def value_text(value: Any, unit: str) -> str:

@@ -101,3 +101,10 @@ def test_a_full_disk_leaves_the_earlier_file(command, cases, earlier):
     assert "any earlier file is unchanged" in done.stderr
     assert "Traceback" not in done.stderr
     assert earlier.read_bytes() == before
+
+
+def test_setting_a_key_that_the_study_varies_is_not_ignored_silently(command, cases, tmp_path):
+    settings = ["--set", "release.mass=7 t", "--set", "release.0.sigma=2 m"]
+    done = command(*sweep(cases, tmp_path / "study.h5", 2), *settings)
+    assert done.returncode == 0
+    assert re.findall(r"--set (\S+) has no effect", done.stderr) == ["release.mass"]

@@ -175,3 +175,4 @@ def test_the_report_is_whole_and_users_text_stays_text(tmp_path):
     assert [picture[:4] for picture in pictures] == [b"\x89PNG"] * 3
     assert f"{AWKWARD} loses the slick after 22 h 06 min 05 s (± 2 s)" in page.texts
     assert {AWKWARD, "Mass budget", "1.00 %", "Error estimate", "± 2 s", "release.0.mass"} <= set(page.texts)
+    assert page.texts[page.texts.index("release.0.mass") + 1] == "10000 kg"

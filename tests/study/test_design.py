@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import plume
 from plume.case.model import as_json, changed_case
 from plume.inputs.schema import Table
+from plume.output.key_kinds import KINDS
 from plume.study import run_study
-from plume.study.inputs import KINDS
 from plume.study.runner import Plan
 
 K = "diffusivity.turbulent"
@@ -193,3 +193,15 @@ def test_any_study_table_gives_members_or_a_case_error(tanker, study):
     except plume.CaseError:
         return
     assert found
+
+
+def test_a_thickness_is_never_weighed_with_a_density_that_its_member_lacks(tanker, solved):
+    sweep = {"oil.density": [800, 1000], "sensor.threshold": ["2 mm", "3 mm"]}
+    members = run_study(tanker(sweep=sweep)).members
+    thresholds = [member["summary"]["sensors"]["optical"]["threshold"] for member in members]
+    assert thresholds == pytest.approx([1.6, 2.4, 2.0, 3.0])
+    for mixed in ([2, "3 mm"], ["3 mm", 2]):
+        with pytest.raises(
+            plume.CaseError, match=r"sensor\.threshold: gives oil both by mass and by thickness"
+        ):
+            run_study(tanker(sweep=sweep | {"sensor.threshold": mixed}))
