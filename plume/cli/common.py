@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, TextIO
@@ -39,6 +39,11 @@ def say(text: str, stream: TextIO | None = None) -> None:
     print(shown.encode(encoding, "replace").decode(encoding), file=stream)
 
 
+def say_answer(title: str, lines: Iterable[str]) -> None:
+    """Print a case's title on one line, if it has one, and then the answer."""
+    say("\n".join([*filter(None, [" ".join(title.split())]), *lines]))
+
+
 def warn(text: str) -> None:
     """Print a warning on stderr."""
     say(f"warning: {text}", sys.stderr)
@@ -49,17 +54,21 @@ def say_json(summary: object) -> None:
     print(json.dumps(summary, indent=2, allow_nan=False))
 
 
+def fault_text(error: Exception) -> str:
+    """The file and the cause, without Python's error number."""
+    return (
+        f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error)
+    )
+
+
 @contextmanager
 def exit_statuses() -> Iterator[None]:
     """Turn bad input, file-system faults and Ctrl-C into a one-line message and an exit status."""
     try:
         yield
-    except CaseError as error:
-        say(f"error: {error}", sys.stderr)
-        raise typer.Exit(BAD_INPUT) from None
-    except OSError as error:
-        say(f"error: {f'{error.filename}: {error.strerror}' if error.filename else error}", sys.stderr)
-        raise typer.Exit(UNFINISHED) from None
+    except (CaseError, OSError) as error:
+        say(f"error: {fault_text(error)}", sys.stderr)
+        raise typer.Exit(BAD_INPUT if isinstance(error, CaseError) else UNFINISHED) from None
     except KeyboardInterrupt:
         say("interrupted", sys.stderr)
         raise typer.Exit(UNFINISHED) from None

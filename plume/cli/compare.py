@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from plume.cli import common, saving
-from plume.cli.common import CaseFile, JsonFlag, NoPlotFlag, Settings, say, warn
+from plume.cli.common import CaseFile, JsonFlag, NoPlotFlag, Settings, warn
 from plume.cli.display import showing_progress
 from plume.errors import CaseError, blaming
 
@@ -41,9 +41,7 @@ def compare(
         if refine and backends:
             raise CaseError("needs an analytic solution to measure errors by, so omit --backends", "--refine")
         case = load_case(case_file, parse_settings(settings or ()))
-        picture = output or common.default_output(case_file, "_compare.png")
-        if not no_plot:
-            _check_destination(picture)
+        saving.check_picture(output, no_plot)
         with showing_progress() as progress, blaming(file=case_file):
             if backends:
                 comparison = of_backends(case, progress=progress)
@@ -52,23 +50,11 @@ def compare(
         if as_json:
             common.say_json(comparison.summary())
         else:
-            say("\n".join(filter(None, [" ".join(case.title.split()), *findings(comparison)])))
+            common.say_answer(case.title, findings(comparison))
         for warning in comparison.warnings:
             warn(warning)
         if not no_plot:
-            from plume.output.style import save_figure
-
-            save_figure(comparison.plot(), picture)
-            if not as_json:
-                say(f"Saved {picture}")
+            picture = output or common.default_output(case_file, "_compare.png")
+            saving.draw(comparison.plot, picture, quietly=as_json, named_by_user=output is not None)
         if not comparison.finished:
             raise typer.Exit(common.UNFINISHED)
-
-
-def _check_destination(picture: Path) -> None:
-    from plume.files import check_writable
-    from plume.output.destination import ending_of
-    from plume.output.style import PICTURE_ENDINGS
-
-    ending_of(picture, PICTURE_ENDINGS)
-    check_writable(picture)

@@ -25,10 +25,10 @@ def export(result_file: ResultFile, output: Destination = None) -> None:
         kind = kind_of(result_file)
         output = output or result_file.with_suffix(".csv")
         if kind == "study":
-            from plume.study import exports, open_study
+            from plume.study import members_csv, open_study
 
             ending_of(output, (".csv",))
-            exports.write_csv(open_study(result_file), output)
+            members_csv.write_csv(open_study(result_file), output)
         elif ending_of(output, (".csv", ".geojson", ".json")) == ".csv":
             from plume.output.series_csv import write_csv
 

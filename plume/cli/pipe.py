@@ -1,16 +1,13 @@
 """`plume pipe`: solve a pipeline, print its losses and draw it."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from plume.cli import common
-from plume.cli.common import CaseFile, JsonFlag, NoPlotFlag, Settings, say, warn
-from plume.errors import CaseError, blaming
-
-if TYPE_CHECKING:
-    from plume.pipes import Solution
+from plume.cli import common, saving
+from plume.cli.common import CaseFile, JsonFlag, NoPlotFlag, Settings, warn
+from plume.errors import blaming
 
 Destination = Annotated[
     Path | None,
@@ -33,30 +30,16 @@ def pipe(
         from plume.pipes import load_pipeline, solve_pipeline
         from plume.pipes.report import report
 
-        if output and no_plot:
-            raise CaseError("-o names the picture, which --no-plot skips: give one or the other")
         case = load_pipeline(case_file, parse_settings(settings or ()))
+        saving.check_picture(output, no_plot)
         with blaming(file=case_file):
             solution = solve_pipeline(case)
-        picture = output or common.default_output(case_file, ".png")
-        drawn = not no_plot and _draw(solution, picture, named_by_user=output is not None)
         if as_json:
             common.say_json(solution.summary())
         else:
-            say(report(solution) + (f"\nSaved {picture}" if drawn else ""))
+            common.say_answer(case.title, report(solution))
         for warning in solution.warnings:
             warn(warning)
-
-
-def _draw(solution: "Solution", path: Path, *, named_by_user: bool) -> bool:
-    """Save the picture. One that the user did not ask for must not stand in the way of the answer."""
-    from plume.output.style import save_figure
-
-    try:
-        save_figure(solution.plot(), path)
-    except (CaseError, OSError) as error:
-        if named_by_user:
-            raise
-        warn(f"no picture: {error}")
-        return False
-    return True
+        if not no_plot:
+            picture = output or common.default_output(case_file, ".png")
+            saving.draw(solution.plot, picture, quietly=as_json, named_by_user=output is not None)

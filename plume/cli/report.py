@@ -23,9 +23,10 @@ def report(result_file: ResultFile, output: Destination = None) -> None:
         with showing_progress() as progress:
             progress("drawing", None)
             if kind == "study":
-                from plume.study import exports, open_study
+                from plume.study import open_study
+                from plume.study import report as study_report
 
-                exports.write_report(open_study(result_file), output)
+                study_report.write_report(open_study(result_file), output)
             else:
                 from plume.output.report import write_report
                 from plume.output.result_file import open_result

@@ -50,9 +50,8 @@ def run(
                 say(f"The run did not finish. What it had computed is saved in {output}", sys.stderr)
             elif not as_json:
                 say(f"Saved {output}")
-            picture = output.with_suffix(".png")
-            if not no_plot and saving.draw(result, picture) and not as_json:
-                say(f"Saved {picture}")
+            if not no_plot:
+                saving.draw(result.plot, output.with_suffix(".png"), quietly=as_json)
         if result.stop_reason in UNFINISHED:
             raise typer.Exit(common.UNFINISHED)
 
@@ -63,6 +62,6 @@ def _tell(result: "Result", as_json: bool) -> None:
     if as_json:
         common.say_json(result.summary())
     else:
-        say("\n".join(filter(None, [" ".join(result.case.get("title", "").split()), *answer(result)])))
+        common.say_answer(result.case["title"], answer(result))
     for warning in result.warnings:
         warn(warning)

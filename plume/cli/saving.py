@@ -5,25 +5,18 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
-from plume.cli.common import warn
+from plume.cli.common import fault_text, say, warn
 from plume.cli.display import showing_progress
 from plume.errors import CaseError
-from plume.output.destination import ending_of
+from plume.output.destination import check_ours, ending_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from plume.output.hdf5 import Kind
-
-
-class Outcome(Protocol):
-    """The result of a run or of a study."""
-
-    def save(self, path: Path) -> None: ...
-
-    def plot(self) -> "Figure": ...
+    from plume.result import Result
 
 
 def check_destination(path: Path, kind: "Kind") -> None:
@@ -49,7 +42,7 @@ def tidy_when_killed() -> AbstractContextManager[None]:
     return _on_signal(signal.SIGTERM, lambda: sys.exit(128 + signal.SIGTERM))
 
 
-def save(outcome: Outcome, path: Path) -> None:
+def save(result: "Result", path: Path) -> None:
     """Write the result file. It takes a second Ctrl-C to stop this."""
 
     def insist() -> None:
@@ -58,16 +51,31 @@ def save(outcome: Outcome, path: Path) -> None:
 
     with _on_signal(signal.SIGINT, insist), showing_progress() as progress:
         progress("saving", None)
-        outcome.save(path)
+        result.save(path)
 
 
-def draw(outcome: Outcome, path: Path) -> bool:
-    """Save the picture, if it can be. The user did not choose its name, so a clash is only a warning."""
+def check_picture(path: Path | None, no_plot: bool) -> None:
+    """Refuse, before the work, a picture that the user named and that could not be written after it."""
+    if path is None:
+        return
+    if no_plot:
+        raise CaseError("-o names the picture, which --no-plot skips: give one or the other")
+    from plume.output.style import PICTURE_ENDINGS
+
+    ending_of(path, PICTURE_ENDINGS)
+    check_ours(path)
+
+
+def draw(plot: Callable[[], "Figure"], path: Path, *, quietly: bool, named_by_user: bool = False) -> None:
+    """Save a picture. One that the user did not ask for must not stand in the way of the answer."""
     from plume.output.style import save_figure
 
     try:
-        save_figure(outcome.plot(), path)
-    except CaseError as error:
-        warn(f"no picture: {error}")
-        return False
-    return True
+        save_figure(plot(), path)
+    except (CaseError, OSError) as error:
+        if named_by_user:
+            raise
+        warn(f"no picture: {fault_text(error)}")
+    else:
+        if not quietly:
+            say(f"Saved {path}")

@@ -64,11 +64,10 @@ def study(
             say(f"The finished members are saved in {output}; repeat the command to resume.", sys.stderr)
         if result.stop_reason != "finished" or result._findings["failed"] == len(result.members):
             raise typer.Exit(common.UNFINISHED)
-        saved = [output]
-        if not no_plot and draw(result, output.with_suffix(".png")):
-            saved.append(output.with_suffix(".png"))
         if not as_json:
-            say("\n".join(f"Saved {path}" for path in saved))
+            say(f"Saved {output}")
+        if not no_plot:
+            draw(result.plot, output.with_suffix(".png"), quietly=as_json)
 
 
 def _print_json(result: "StudyResult") -> None:
@@ -83,7 +82,5 @@ def _print_json(result: "StudyResult") -> None:
 def _print_answer(result: "StudyResult") -> None:
     from plume.study.words import member_table
 
-    lines = [" ".join(result.case["title"].split())]
-    if "sweep" in result.case["study"]:
-        lines += member_table(result.members, result.units)
-    say("\n".join(filter(None, [*lines, *result._findings["verdict"]])))
+    table = member_table(result.members, result.units) if "sweep" in result.case["study"] else []
+    common.say_answer(result.case["title"], [*table, *result._findings["verdict"]])

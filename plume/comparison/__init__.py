@@ -10,6 +10,7 @@ from plume.case.model import Case, changed_case
 from plume.comparison.fields import cell_sizes, centres, resampled
 from plume.comparison.record import Comparison, Refined
 from plume.errors import CaseError
+from plume.output.fields import edges_of
 from plume.physics.analytic import Analytic
 from plume.progress import Progress, silent
 from plume.result import UNFINISHED, Result
@@ -64,7 +65,7 @@ def of_backends(case: Case, *, progress: Progress = silent) -> Comparison:
     return Comparison(
         ("native", "fipy"),
         native,
-        resampled(at_the_same_time, reference, cell_sizes(reference, fipy)),
+        resampled(at_the_same_time, reference, edges_of(fipy, reference)),
         reference.concentration,
         {name: sensor.vanishes_at for name, sensor in fipy.sensors.items()},
         lambda: (fipy.series.time.tolist(), fipy.series.peak.tolist()),

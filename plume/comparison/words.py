@@ -14,7 +14,8 @@ def findings(comparison: Comparison) -> Iterator[str]:
     for name, sensor in comparison.result.sensors.items():
         shown, times = " ".join(name.split()), (sensor.vanishes_at, comparison.reference_times[name])
         if times == (None, None):
-            yield f"{shown} loses the slick in neither solution: it never has it, or has it to the end"
+            state = "still detectable at the end" if sensor.intervals else "never detectable"
+            yield f"{shown} loses the slick in neither solution: the {own} one is {state}"
             continue
         found, wanted = ("not lost" if time is None else f"{time:.8g} s" for time in times)
         line = f"{shown} loses the slick after: {own} {found}, {other} {wanted}"

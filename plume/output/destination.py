@@ -35,15 +35,20 @@ def naming_faults(path: Path) -> Iterator[None]:
         raise OSError(error.errno, cause, str(path)) from None
 
 
-@contextmanager
-def replacing_ours(path: Path, mark: str = MARK) -> Iterator[Path]:
-    """`replacing`, provided that any file at `path` has `mark` near its start or its end."""
+def check_ours(path: Path, mark: str = MARK) -> None:
+    """Refuse a place that cannot be written, or a file there without `mark` near its start or its end."""
     check_writable(path)
     with naming_faults(path):
         if path.exists() and not _bears(path, mark.encode()):
             raise not_ours(path, "a file that plume wrote")
-        with replacing(path) as draft:
-            yield draft
+
+
+@contextmanager
+def replacing_ours(path: Path, mark: str = MARK) -> Iterator[Path]:
+    """`replacing`, provided that `check_ours` allows it."""
+    check_ours(path, mark)
+    with naming_faults(path), replacing(path) as draft:
+        yield draft
 
 
 def _bears(path: Path, mark: bytes) -> bool:

@@ -9,10 +9,9 @@ _NAME_WIDTH = 28
 _HEADER = ("element", "D [m]", "U [m/s]", "loss [m]", "end [bar]", "Re", "Darcy λ", "")
 
 
-def report(solution: Solution) -> str:
-    """What `plume pipe` prints."""
-    title = [" ".join(solution.case.title.split())] if solution.case.title else []
-    return "\n".join([*title, *_answer(solution), "", *_table(solution), "", _pressures(solution)])
+def report(solution: Solution) -> list[str]:
+    """The lines that `plume pipe` prints below the title."""
+    return [*_answer(solution), "", *_table(solution), "", _pressures(solution)]
 
 
 def _answer(solution: Solution) -> Iterator[str]:

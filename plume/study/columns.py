@@ -13,7 +13,14 @@ from plume.arrays import Floats, Mask
 from plume.output.key_kinds import DATE_TIME
 from plume.study.members import Member
 
-_SENSOR_KEYS = ("seen", "first_seen", "vanishes_at", "vanishes_error", "max_area")
+# The unit and meaning of each, in the order of `SensorColumns`.
+SENSOR_FIGURES = {
+    "seen": ("", "1 if the sensor sees the slick, else 0"),
+    "first_seen": ("s", "time at which the sensor first sees the slick"),
+    "vanishes_at": ("s", "time at which the slick last falls below the threshold"),
+    "vanishes_error": ("s", "estimated error of vanishes_at"),
+    "max_area": ("m^2", "largest area above the threshold"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +80,7 @@ def gather(members: Sequence[Member], units: Mapping[str, str]) -> Columns:
     count = len(members)
     end_time, final_peak = np.full((2, count), np.nan)
     values: dict[str, list[Any]] = {key: [] for key in units}
-    tables: dict[str, Floats] = defaultdict(lambda: np.full((len(_SENSOR_KEYS) + 1, count), np.nan))
+    tables: dict[str, Floats] = defaultdict(lambda: np.full((len(SENSOR_FIGURES) + 1, count), np.nan))
     crossings: dict[str, tuple[array[float], array[float]]] = defaultdict(lambda: (array("d"), array("d")))
     first_error, warned, first_warning = "", 0, ""
     for index, member in enumerate(members):
@@ -89,7 +96,7 @@ def gather(members: Sequence[Member], units: Mapping[str, str]) -> Columns:
             first_warning = first_warning or f"member {index}: {summary['warnings'][0]}"
         for name, sensor in summary["sensors"].items():
             is_open = bool(sensor["intervals"]) and sensor["intervals"][-1][1] is None
-            row = [*(sensor[key] for key in _SENSOR_KEYS), summary["end_time"] if is_open else None]
+            row = [*(sensor[key] for key in SENSOR_FIGURES), summary["end_time"] if is_open else None]
             tables[name][:, index] = np.array(row, dtype=float)
             rises, falls = crossings[name]
             rises.extend(begin for begin, _ in sensor["intervals"])

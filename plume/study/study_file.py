@@ -11,7 +11,7 @@ import numpy as np
 
 from plume.case.study import MAX_MEMBERS
 from plume.output.key_kinds import DATE_TIME
-from plume.study.columns import Columns, InputColumn
+from plume.study.columns import SENSOR_FIGURES, Columns, InputColumn
 from plume.study.members import Members, Record
 from plume.study.result import StudyResult
 
@@ -22,13 +22,6 @@ _BLOCK = 256  # members read at once
 _GAPS = {"_FillValue": np.nan}
 _CF_UNITS = {"": "1", "deg": "degree", "°C": "degC", DATE_TIME.unit: "seconds since 1970-01-01 00:00:00"}
 _TEXTS = {"fingerprint": "digest of the member's case", "record": "values, and summary or error, as JSON"}
-_SENSOR_VARIABLES = {
-    "seen": ("1", "1 if the sensor sees the slick, else 0"),
-    "first_seen": ("s", "time at which the sensor first sees the slick"),
-    "vanishes_at": ("s", "time at which the slick last falls below the threshold"),
-    "vanishes_error": ("s", "estimated error of vanishes_at"),
-    "max_area": ("m^2", "largest area above the threshold"),
-}
 
 
 def write_study(study: StudyResult, path: Path) -> None:
@@ -57,10 +50,10 @@ def _arrays(columns: Columns) -> Iterator[tuple[str, "Variable"]]:
     yield "final_peak", Variable(member, columns.final_peak, "kg/m^2", "peak at the end of the run", _GAPS)
     if columns.sensors:
         yield "sensor_name", Variable(("sensor",), list(columns.sensors), "1", "name of the sensor")
-        for name, (units, meaning) in _SENSOR_VARIABLES.items():
+        for name, (units, meaning) in SENSOR_FIGURES.items():
             values = np.array([getattr(sensor, name) for sensor in columns.sensors.values()])
             extra = _GAPS | {"coordinates": "sensor_name"}
-            yield name, Variable(("sensor", "member"), values, units, meaning, extra)
+            yield name, Variable(("sensor", "member"), values, _CF_UNITS.get(units, units), meaning, extra)
 
 
 def _input_values(column: InputColumn) -> tuple[Any, str]:

@@ -54,6 +54,7 @@ def test_back_ends_side_by_side(compare):
         (["--backends", "--set", "diffusivity.turbulent=0"], "night_discharge.toml: diffusivity: the FiPy"),
         (["--backends", "--refine"], "--refine: needs an analytic solution"),
         (["-o", "picture.txt"], "picture.txt: the name must end in .png"),
+        (["-o", "picture.png", "--no-plot"], "give one or the other"),
     ],
 )
 def test_refusals_name_the_key_and_exit_with_2(compare, options, message):
@@ -64,5 +65,15 @@ def test_refusals_name_the_key_and_exit_with_2(compare, options, message):
 
 def test_another_file_is_not_drawn_over(compare):
     Path("mine.png").write_text("mine")
-    assert "left alone" in compare("-o", "mine.png").stderr
+    outcome = compare("-o", "mine.png")
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert "left alone" in outcome.stderr
     assert Path("mine.png").read_text() == "mine"
+
+
+def test_a_picture_that_was_not_asked_for_does_not_stop_the_answer(compare):
+    Path("results").write_text("not a folder")
+    outcome = compare("--json")
+    assert outcome.exit_code == 0
+    assert json.loads(outcome.stdout)["sensors"]["optical"]["analytic"] == pytest.approx(19844.368)
+    assert "no picture" in outcome.stderr

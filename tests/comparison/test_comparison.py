@@ -67,7 +67,7 @@ def test_resampling_keeps_cell_means_on_each_axis():
     x, y = np.linspace(-20, 20, 21), np.linspace(-8, 4, 13)
     target = Frame(1.0, x[1:] - 1, y[1:] - 0.5, np.empty(0))
     exact = np.outer(np.diff(ndtr(y + 2)), np.diff(ndtr((x - 1) / 2)) / 2)
-    assert resampled(result, target, np.array([2, 1])).concentration == pytest.approx(exact, abs=1e-5)
+    assert resampled(result, target, [x, y]).concentration == pytest.approx(exact, abs=1e-5)
 
 
 def test_the_back_ends_agree_where_there_is_no_analytic_solution():

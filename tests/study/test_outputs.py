@@ -11,7 +11,8 @@ import pytest
 from plume import CaseError
 from plume.output.style import picture_bytes
 from plume.study import open_study, run_study
-from plume.study.exports import write_csv, write_report
+from plume.study.members_csv import write_csv
+from plume.study.report import write_report
 
 K = "diffusivity.turbulent"
 FORMAT_1 = Path(__file__).with_name("format_1.h5")

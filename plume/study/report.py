@@ -1,91 +1,31 @@
-"""A study as a CSV table, and as a page."""
+"""The report of a study: verdict, picture, statistics, budget, error estimate, inputs and members."""
 
-import json
 from collections.abc import Iterator
-from dataclasses import fields
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from plume.output.tables import write_table
+from plume.output.page import Section, inputs_section, write_page
+from plume.output.words import MASS_WORDS
 from plume.phrases import amount_text, duration_text
-from plume.records import Budget
 from plume.study.result import StudyResult
 from plume.study.words import member_rows, members_text, percent_text
 
-if TYPE_CHECKING:
-    from plume.output.page import Section
-
 MAX_LISTED = 100  # members on the page
 
-_SENSOR_UNITS = {
-    "seen": "",
-    "first_seen": "s",
-    "vanishes_at": "s",
-    "vanishes_error": "s",
-    "max_area": "m^2",
-    "verdict": "",
-}
-_PROBE_UNITS = {"peak": "kg/m^2", "peak_time": "s", "final": "kg/m^2"}
-_MASSES = [each.name for each in fields(Budget)]
+_MASSES = {"released": "released", **MASS_WORDS}
 _KINDS = {"sweep": "Sweep", "random": "Ensemble", "limit": "Limit"}
 
 
-def write_csv(study: StudyResult, path: Path) -> None:
-    """One row a member, in SI."""
-    probes = dict.fromkeys(
-        name for member in study.members for name in _at(member, "summary", "probes") or ()
-    )
-    columns: list[tuple[str, str, tuple[str, ...]]] = [  # name, unit and place in a member
-        *((key, unit, ("values", key)) for key, unit in study.units.items()),
-        *(
-            (f"{name} {key}", unit, ("summary", table, name, key))
-            for table, names, units in (
-                ("sensors", study.probability_seen, _SENSOR_UNITS),
-                ("probes", probes, _PROBE_UNITS),
-            )
-            for name in names
-            for key, unit in units.items()
-        ),
-        ("end_time", "s", ("summary", "end_time")),
-        ("final_peak", "kg/m^2", ("summary", "final", "peak")),
-        *((f"mass_{name}", "kg", ("summary", "mass", name)) for name in _MASSES),
-        ("error", "", ("error",)),
-    ]
-    header = ["member", "stop_reason", *(f"{name} [{unit}]" if unit else name for name, unit, _ in columns)]
-    rows = (
-        [
-            index,
-            _at(member, "summary", "stop_reason") or "failed",
-            *(_cell(_at(member, *at)) for *_, at in columns),
-        ]
-        for index, member in enumerate(study.members)
-    )
-    write_table(path, header, rows)
-
-
-def _at(node: Any, *keys: str) -> Any:
-    for key in keys:
-        node = node and node.get(key)
-    return node
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, bool):
-        return int(value)
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
-
-
 def write_report(study: StudyResult, path: Path) -> None:
-    """The verdict, picture, budget, error estimate, inputs and members, on one self-contained page."""
-    from plume.output.page import Section, inputs_section, write_page
-
+    """Put a study on one HTML page."""
     findings = study._findings
     varied = f"{members_text(len(study.members))}, varying {', '.join(study.units)}."
+    figure = study.plot()
+    figure.suptitle("")  # the page has the title
     sections = [
-        Section(_KINDS[findings["kind"]], varied, study.plot()),
+        Section(_KINDS[findings["kind"]], varied, figure),
         *_statistics(study),
         *_budget_and_error(study),
         inputs_section(study.case),
@@ -94,9 +34,7 @@ def write_report(study: StudyResult, path: Path) -> None:
     write_page(path, study.case["title"] or "Study", findings["verdict"], sections, findings["warnings"])
 
 
-def _statistics(study: StudyResult) -> Iterator["Section"]:
-    from plume.output.page import Section
-
+def _statistics(study: StudyResult) -> Iterator[Section]:
     sensors = study._findings["sensors"]
     if study._findings["kind"] != "random" or not sensors:
         return
@@ -126,9 +64,7 @@ def _statistics(study: StudyResult) -> Iterator["Section"]:
         )
 
 
-def _budget_and_error(study: StudyResult) -> Iterator["Section"]:
-    from plume.output.page import Section
-
+def _budget_and_error(study: StudyResult) -> Iterator[Section]:
     budgets = (member["summary"]["mass"] for member in study.members if "summary" in member)
     masses = np.fromiter(([budget[name] for name in _MASSES] for budget in budgets), (float, len(_MASSES)))
     if not masses.size:
@@ -141,7 +77,7 @@ def _budget_and_error(study: StudyResult) -> Iterator["Section"]:
         header=["Oil", "Least", "Median", "Most"],
         rows=[
             [name, *(amount_text(mass, "kg") for mass in np.quantile(column, [0, 0.5, 1]))]
-            for name, column in zip(_MASSES, masses.T, strict=True)
+            for name, column in zip(_MASSES.values(), masses.T, strict=True)
         ],
     )
     yield Section("Error estimate", " ".join(_error_sentences(study)))
@@ -164,9 +100,7 @@ def _error_sentences(study: StudyResult) -> Iterator[str]:
         yield f"The search narrowed the limit to ± {percent_text((high - low) / 2 / abs(study.limit))}."
 
 
-def _members(study: StudyResult) -> "Section":
-    from plume.output.page import Section
-
+def _members(study: StudyResult) -> Section:
     listed = enumerate(islice(study.members, MAX_LISTED))
     rows = [row for index, member in listed for row in member_rows(member, study.units, str(index))]
     more = f"The first {MAX_LISTED}; plume export writes them all." if len(study.members) > MAX_LISTED else ""
