@@ -45,9 +45,9 @@ _SCALES = {
         **dict.fromkeys(("rad", "radian", "radians"), (180 / math.pi, 0.0)),
     },
     TEMPERATURE: {
-        **dict.fromkeys(("°c", "ºc", "℃", "c", "degc", "celsius"), (1.0, 0.0)),
+        **dict.fromkeys(("°c", "ºc", "℃", "c", "degc", "degreesc", "celsius", "degreescelsius"), (1.0, 0.0)),
         **dict.fromkeys(("k", "kelvin"), (1.0, -273.15)),
-        **dict.fromkeys(("°f", "ºf", "f", "degf", "fahrenheit"), (5 / 9, -160 / 9)),
+        **dict.fromkeys(("°f", "ºf", "f", "degf", "degreesf", "fahrenheit"), (5 / 9, -160 / 9)),
     },
     RATIO: dict.fromkeys(("%", "percent"), (0.01, 0.0)),
 }

@@ -11,6 +11,7 @@ from plume.errors import CaseError
 from plume.inputs.numbers import tidy
 
 MAX_ROWS = 200_000
+MAX_COLUMNS = 500
 MAX_TITLE_LINES = 200
 MAX_LINE_LENGTH = 20_000
 
@@ -60,8 +61,10 @@ def read_table(
     # several lines that would do, the last is the header.
     for separator in _SEPARATORS:
         found = None
-        for index, (_, line) in enumerate(lines[:MAX_TITLE_LINES]):
-            cells = split_cells(line.lstrip("#% "), separator)
+        for index, (label, line) in enumerate(lines[:MAX_TITLE_LINES]):
+            cells = _split_cells(line.lstrip("#% "), separator)
+            if len(cells) > MAX_COLUMNS:
+                raise CaseError(f"has more than the limit of {MAX_COLUMNS} columns", label)
             if found and re.match(r"[-+]?[0-9]", "".join(cells)):
                 break
             if is_header(headings := [Heading.of(cell) for cell in cells]):
@@ -73,16 +76,18 @@ def read_table(
 
 def numbered_lines(text: str) -> Iterator[tuple[str, str]]:
     """Each line that is neither empty nor a rule of dashes, after its name in messages."""
-    if text.count("\n") > 2 * MAX_ROWS:  # doubled line ends leave an empty line after each row
+    # Doubled line ends leave an empty line after each row.
+    lines = text.split("\n", 2 * MAX_ROWS + MAX_TITLE_LINES)
+    if len(lines) > 2 * MAX_ROWS + MAX_TITLE_LINES or sum(map(bool, lines)) > MAX_ROWS + MAX_TITLE_LINES:
         raise CaseError(f"has more than the limit of {MAX_ROWS:,} rows")
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in enumerate(lines, start=1):
         if len(line) > MAX_LINE_LENGTH:
             raise CaseError(f"is longer than the limit of {MAX_LINE_LENGTH:,} characters", f"line {number}")
         if tidy(line).strip(',;|"- '):
             yield f"line {number}", line
 
 
-def split_cells(line: str, separator: str) -> list[str]:
+def _split_cells(line: str, separator: str) -> list[str]:
     """The trimmed cells of a line, without the empty ones at its end."""
     if separator == " ":
         cells = [cell.strip('"') for cell in _SPACED_CELL.findall(tidy(line))]
@@ -95,11 +100,9 @@ def split_cells(line: str, separator: str) -> list[str]:
 
 
 def _rows(lines: list[tuple[str, str]], separator: str, width: int) -> list[Row]:
-    if len(lines) > MAX_ROWS + 1:
-        raise CaseError(f"has more than the limit of {MAX_ROWS:,} rows")
     rows = []
     for index, (label, line) in enumerate(islice(lines, 1, None)):
-        cells = split_cells(line.lstrip("#"), separator)
+        cells = _split_cells(line.lstrip("#"), separator)
         # A line of units may lie behind a # just under the header. Other such lines are comments.
         is_units = index == 0 and len(cells) == width and not any(cell[:1].isdigit() for cell in cells)
         if line == lines[0][1] or (line.startswith("#") and not is_units):

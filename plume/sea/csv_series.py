@@ -2,20 +2,22 @@
 
 import math
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 from plume.errors import CaseError, blaming
 from plume.inputs.tables import Heading, Row, numbered_lines, read_table
 from plume.sea.csv_times import read_times, time_columns
 from plume.sea.request import Request
-from plume.sea.series import PointSeries, Sample, measurement, polar_velocity, series_factor
-from plume.sea.speeds import speed_factor
+from plume.sea.series import PointSeries, Sample, polar_velocity, series_factor, speeds
+from plume.sea.speeds import is_angle, speed_factor
 
 _ROLES = {
-    "direction": r"(?:w|wind|current|c)?(?:dir|direction)|wd|drct|from|to|towards?|heading|bearing|richtung",
+    "direction": r"(?:w|wind|current|c)?(?:dir|direction|richtung)|wd|drct|from|to|towards?|heading|bearing"
+    r"|direccion",
     "east": r"u|u10m?|uo|ux|vx|[uw]?east(?:ward)?|zonal|u(?:wind|wnd|cur|curr|vel)",
     "north": r"v|v10m?|vo|uy|vy|[vw]?north(?:ward)?|meridional|v(?:wind|wnd|cur|curr|vel)",
-    "speed": r"(?:w|wind|current|c)?(?:spd|speed)|ws|velocity|magnitude|vitesse|geschwindigkeit",
+    "speed": r"(?:w|wind|current|c)?(?:spd|speed|geschwindigkeit)|ws|velocity|magnitude|vitesse|velocidad",
 }
 _OTHER_QUANTITIES = r"gusts?|max|min|std|err|error|qc|flag|quality|waves?|swell|lon|lat|longitude|latitude"
 _KIND_WORDS = {
@@ -54,7 +56,8 @@ def read_csv_series(text: str, request: Request) -> PointSeries:
     columns, *others = _columns(headings, request)
     if others:
         raise CaseError(f"cannot tell which columns to use; give variables from {[h.text for h in headings]}")
-    times, dated = read_times(headings, rows, request)
+    top = [line for _, line in takewhile(lambda line: line[0] != rows[0].label, numbered_lines(text))]
+    times, dated = read_times(headings, rows, " ".join([*top, *rows[0].cells]), request)
     velocities = _velocities(headings, rows, columns, request)
     samples = [Sample(row.label, t, *pair) for row, t, pair in zip(rows, times, velocities, strict=True)]
     return PointSeries(samples, request, dated=dated)
@@ -77,7 +80,8 @@ def _has(heading: Heading, pattern: str) -> bool:
 
 
 def _role(heading: Heading) -> str | None:
-    if _has(heading, _OTHER_QUANTITIES):
+    # The second is the unit of a position, in a row of units that must not pass for the header.
+    if _has(heading, _OTHER_QUANTITIES) or re.fullmatch("degrees? (?:east|north)", " ".join(heading.words)):
         return None
     return next((role for role, pattern in _ROLES.items() if _has(heading, pattern)), None)
 
@@ -86,7 +90,7 @@ def _columns(headings: list[Heading], request: Request) -> list[_Columns]:
     """Every pair of columns that could hold the velocity. Components go before speed and direction."""
     if request.variables:
         first, second = (_named(headings, name) for name in request.variables)
-        return [_Columns(i, j, _role(headings[j]) == "direction") for i in first for j in second if i != j]
+        return [_in_order(headings, i, j) for i in first for j in second if i != j]
     other_kind = _KIND_WORDS["wind" if request.kind == "current" else "current"]
     roles = [None if _has(heading, other_kind) else _role(heading) for heading in headings]
 
@@ -96,6 +100,18 @@ def _columns(headings: list[Heading], request: Request) -> list[_Columns]:
 
     pairs = [_Columns(i, j, False) for i in having("east") for j in having("north")]
     return pairs or [_Columns(i, j, True) for i in having("speed") for j in having("direction")]
+
+
+def _in_order(headings: list[Heading], first: int, second: int) -> _Columns:
+    """Two columns that the case names. An angle among them makes them a speed and a direction."""
+    if (_role(headings[first]), _role(headings[second])) == ("north", "east"):
+        raise CaseError(
+            f"the eastward one comes first: {[headings[second].text, headings[first].text]}", "variables"
+        )
+    for speed, angle in ((first, second), (second, first)):
+        if _role(headings[angle]) == "direction" or is_angle(headings[angle].unit):
+            return _Columns(speed, angle, True)
+    return _Columns(first, second, False)
 
 
 def _named(headings: list[Heading], name: str) -> list[int]:
@@ -110,22 +126,20 @@ def _velocities(
     headings: list[Heading], rows: list[Row], columns: _Columns, request: Request
 ) -> list[tuple[float, float]]:
     first, second = headings[columns.first], headings[columns.second]
-    factor = _factor(first, request, beside=None if columns.polar else second)
-    if columns.polar:
-        degrees, coming_from = _degrees(second), _comes_from(second, request)
-    else:
-        second_factor = _factor(second, request, beside=first)
+
+    def column(index: int, beside: Heading | None) -> list[float]:
+        cells = [(row.label, row.cells[index]) for row in rows]
+        return speeds(cells, _factor(headings[index], request, beside), request)
+
+    if not columns.polar:
+        return list(zip(column(columns.first, second), column(columns.second, first), strict=True))
+    degrees, coming_from = _degrees(second), _comes_from(second, request)
     velocities = []
-    for label, cells in rows:
+    for (label, cells), speed in zip(rows, column(columns.first, None), strict=True):
         with blaming(label):
-            value, other = measurement(cells[columns.first]), cells[columns.second]
-            if first.words == ("wspd",) and value == 99:  # how NDBC buoys mark a missing speed
-                value = math.nan
-            if columns.polar:
-                pair = polar_velocity(value * factor, other, coming_from=coming_from, degrees=degrees)
-            else:
-                pair = value * factor, measurement(other) * second_factor
-            velocities.append(pair)
+            velocities.append(
+                polar_velocity(speed, cells[columns.second], coming_from=coming_from, degrees=degrees)
+            )
     return velocities
 
 
@@ -142,6 +156,10 @@ def _stated_factor(heading: Heading) -> float | None:
 
 
 def _factor(heading: Heading, request: Request, beside: Heading | None) -> float:
+    if re.search(r"\b(?:bft|beaufort)\b", " ".join([*heading.words, heading.unit.lower()])):
+        raise CaseError(
+            f"the heading {heading.text!r} gives a force, not a speed; convert it to knots or m/s"
+        )
     stated = _stated_factor(heading)
     if stated is None and not heading.unit and beside is not None:
         stated = _stated_factor(beside)

@@ -13,7 +13,7 @@ from plume.inputs.dates import YEARS, parse_offset
 from plume.inputs.numbers import tidy
 from plume.inputs.tables import numbered_lines
 from plume.sea.request import Request
-from plume.sea.series import PointSeries, Sample, measurement, polar_velocity, series_factor
+from plume.sea.series import PointSeries, Sample, polar_velocity, series_factor, speeds
 from plume.sea.speeds import speed_factor
 
 MAX_HEADER_LINES = 20
@@ -40,15 +40,17 @@ def read_gnome_wind(text: str, request: Request) -> PointSeries:
     # The first record may be damaged, and must not pass for a line of the header.
     first = next((i for i, (_, line) in enumerate(lines) if _starts_with_date(_fields(line))), len(lines))
     factor, offset = _header(lines[:first], request)
+    rows = [(label, _fields(line)) for label, line in lines[first:]]
+    for (label, fields), (_, line) in zip(rows, lines[first:], strict=True):
+        if len(fields) != 7 or not _starts_with_date(fields):
+            raise CaseError(
+                f"expected day, month, year, hour, minute, speed, direction; got {line!r:.80}", label
+            )
+    strengths = speeds([(label, fields[5]) for label, fields in rows], factor, request)
     samples = []
-    for label, line in lines[first:]:
+    for (label, fields), speed in zip(rows, strengths, strict=True):
         with blaming(label):
-            fields = _fields(line)
-            if len(fields) != 7 or not _starts_with_date(fields):
-                raise CaseError(
-                    f"expected day, month, year, hour, minute, speed, direction; got {line!r:.80}"
-                )
-            velocity = polar_velocity(measurement(fields[5]) * factor, fields[6], coming_from=True)
+            velocity = polar_velocity(speed, fields[6], coming_from=True)
             samples.append(Sample(label, (_moment(fields) - offset).timestamp(), *velocity))
     return PointSeries(samples, request)
 

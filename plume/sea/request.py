@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from plume.arrays import Floats
+from plume.arrays import Floats, Mask
 from plume.inputs.dates import date_text
 from plume.phrases import duration_text
 
@@ -15,6 +15,10 @@ Kind = Literal["current", "wind"]
 
 # In m/s, well above anything measured. Faster values are marks for missing data, or in another unit.
 _FASTEST = {"current": 20.0, "wind": 150.0}
+_RARE = {"current": 5.0, "wind": 45.0}
+_MARKS = np.array(
+    [9, 9.9, 9.99, 9.999, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 32767, 32768, 99999]
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,13 @@ class Request:
     def fastest(self) -> float:
         """The greatest speed that can be believed."""
         return _FASTEST[self.kind]
+
+    def is_mark(self, stored: Floats, factor: float) -> Mask:
+        """Which numbers stand for missing data: a row of nines does, unless it is an everyday speed."""
+        size = np.abs(stored)
+        marked = size * factor > _RARE[self.kind]
+        marked[marked] = np.isclose(size[marked][:, None], _MARKS, rtol=1e-6).any(axis=1)
+        return marked
 
     def note(self, assumption: str) -> None:
         """Keep an assumption for the run's warnings."""

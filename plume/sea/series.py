@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from plume.arrays import Floats, Mask
-from plume.errors import CaseError
+from plume.errors import CaseError, blaming
 from plume.inputs.compass import compass_bearing
 from plume.inputs.numbers import parse_number
 from plume.sea.request import Request, Timeline
-from plume.sea.speeds import MISSING_MARKS, components, given_factor
+from plume.sea.speeds import components, given_factor
 
-_BLANK = re.compile(r"-*|nan|#?n/?a|null|none|mm|missing", re.IGNORECASE)
+_BLANK = re.compile(r"-*|nan|#?n/?a|null|none|mm|missing|vrb|var(?:iable)?", re.IGNORECASE)
+_NO_DIRECTION = (990, 999, 999.9, 9999, 32767, 99999)
 
 
 class Sample(NamedTuple):
@@ -81,13 +82,20 @@ def series_factor(stated: float | None, request: Request) -> float | None:
     return given
 
 
-def measurement(cell: str) -> float:
-    """A speed or an angle, or NaN if the cell marks it as missing."""
+def speeds(cells: Sequence[tuple[str, str]], factor: float, request: Request) -> list[float]:
+    """A column of labelled cells in m/s, with NaN where a cell marks its value as missing."""
+    stored = np.empty(len(cells))
+    for index, (label, cell) in enumerate(cells):
+        with blaming(label):
+            stored[index] = 0.0 if cell.lower() == "calm" else _measurement(cell)
+    return np.where(request.is_mark(stored, factor), np.nan, stored * factor).tolist()
+
+
+def _measurement(cell: str) -> float:
     if _BLANK.fullmatch(cell):
         return math.nan
     # None reaches a thousand, so a lone comma marks decimals.
-    value = parse_number(cell.replace(",", ".") if cell.count(",") == 1 and "." not in cell else cell)
-    return math.nan if abs(value) in MISSING_MARKS else value
+    return parse_number(cell.replace(",", ".") if cell.count(",") == 1 and "." not in cell else cell)
 
 
 def polar_velocity(
@@ -100,7 +108,8 @@ def polar_velocity(
         return 0.0, 0.0  # a calm needs no direction
     bearing = compass_bearing(direction)
     if bearing is None:
-        bearing = measurement(direction.removesuffix("°")) * degrees
+        angle = _measurement(direction.removesuffix("°"))
+        bearing = math.nan if abs(angle) in _NO_DIRECTION else angle * degrees
     if abs(bearing) > 360.001:
         raise CaseError(f"the direction {direction!r} is more than a full turn")
     return components(speed, bearing, coming_from=coming_from)

@@ -6,8 +6,6 @@ import re
 from plume.errors import CaseError, blaming
 from plume.inputs.units import unit_factor
 
-MISSING_MARKS = (999.0, 999.9, 9999.0, 99999.0, 32767.0)  # of either sign
-
 _SPELLINGS = {
     "m/s": r"mps|ms-1|m/sec|met(?:er|re)s?(?:per|/)?sec(?:ond)?s?",
     "cm/s": r"cmps|centimet(?:er|re)s?(?:per|/)?sec(?:ond)?s?",
@@ -31,6 +29,11 @@ def speed_factor(unit: str) -> float | None:
     except CaseError:
         return None
     return factor if factor and 1e-6 < factor < 1e4 else None
+
+
+def is_angle(unit: str) -> bool:
+    """Whether `unit` is that of a direction."""
+    return re.fullmatch(r"(?:°|º|deg(?:rees?)?|rad(?:ians?)?)[ _]?(?:t|true)?", unit.lower()) is not None
 
 
 def given_factor(units: str) -> float:

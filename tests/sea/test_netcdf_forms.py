@@ -86,6 +86,11 @@ FORMS = {
     "negative z": layered("z", [-50.0, -10, -1], -1, positive="up"),
     "above the bed": layered("level", [0.0, 10, 20], 20, positive="up"),
     "sigma": layered("s_rho", [-0.9, -0.5, -0.1], -0.1),
+    "numbered from the bed": layered("s_rho", [0, 1, 2], 2),
+    "depth by its long name": layered("level", [50.0, 0.5], 0.5, long_name="Depth"),
+    "depth called positive up": layered("z", [0.5, 50.0], 0.5, standard_name="depth", positive="up"),
+    "standard names as names": renamed(EAST["standard_name"], NORTH["standard_name"], units="m/s"),
+    "month in letters": timed(HOURS, "hours since 02-MAR-2023 00:00:00"),
     "one member": layered("member", [3], 3),
     "days": timed(HOURS / 24 + 44985, "days since 1900-1-1 0:0:0"),
     "zone": timed(HOURS, "Hours since 2023-03-01 16:00:00 -8:00"),
@@ -151,6 +156,30 @@ def test_wind_is_taken_at_ten_metres_and_is_no_current(write_netcdf):
 
 def test_a_deep_top_level_is_reported(write_netcdf):
     assert "15 m deep" in check(write_netcdf(layered("depth", [15.0, 50], 15, units="m"))).notes[0]
+
+
+def test_a_lone_level_that_is_not_the_surface_is_reported(write_netcdf):
+    variables = changed(extra={"depth": ("", 50.0, {"units": "m"})}, coordinates="depth")
+    assert "50 m deep" in check(write_netcdf(variables)).notes[0]
+
+
+def test_of_several_winds_that_at_ten_metres_is_taken_and_the_choice_reported(write_netcdf):
+    variables = renamed("u10", "v10", units="m/s")
+    for name, way in (("u", "eastward"), ("v", "northward")):
+        dimensions, values, attributes = variables[f"{name}10"]
+        variables[f"{name}100"] = dimensions, 2 * values, attributes | {"standard_name": f"{way}_wind"}
+    assert "not u100" in check(write_netcdf(variables), kind="wind").notes[0]
+
+
+def test_units_override_a_speed_with_a_warning_but_never_an_angle(write_netcdf):
+    assert "states the unit 'cm/s'" in check(write_netcdf(changed(units="cm/s")), units="m/s").notes[0]
+    with pytest.raises(CaseError, match="is a direction"):
+        check(write_netcdf(changed(units="degrees")), units="m/s")
+
+
+def test_usual_names_in_the_wrong_order_are_refused(write_netcdf):
+    with pytest.raises(CaseError, match="the eastward one comes first"):
+        check(write_netcdf(renamed("uo", "vo", units="m/s")), variables=("vo", "uo"))
 
 
 def test_one_time_is_steady(write_netcdf):

@@ -44,8 +44,8 @@ def pair(values, dimensions, name="{}_sea_water_velocity", ways="xy"):
     }
 
 
-def assert_flow(path):
-    forcing = open_forcing(path, "current", MAP, None)
+def assert_flow(path, kind="current"):
+    forcing = open_forcing(path, kind, MAP, None)
     u, v = forcing.velocity(X, Y, 0.0)
     assert u + 1j * v == pytest.approx(flow(X + 1j * Y), abs=1e-5)
     return forcing
@@ -64,6 +64,13 @@ def test_components_along_a_turned_grid(write_netcdf):
 def test_true_components_on_a_turned_grid(write_netcdf):
     true = pair(flow(PLACES) / east_at(PLACES), "y x", ways=("eastward", "northward"))
     assert_flow(write_netcdf(placed(PLACES, "y x") | true))
+
+
+def test_a_wind_converted_from_grib_follows_its_flag_not_its_name(write_netcdf):
+    variables = pair(flow(PLACES) / TURN, "y x", name="{}_wind", ways=("eastward", "northward"))
+    for name in "uv":
+        variables[name][2]["GRIB_uvRelativeToGrid"] = 1
+    assert_flow(write_netcdf(placed(PLACES, "y x") | variables), "wind")
 
 
 def test_a_grid_stored_x_first_with_both_axes_falling(write_netcdf):
@@ -130,6 +137,15 @@ def test_staggered_grids(write_netcdf, variables):
     assert_flow(write_netcdf(variables))
 
 
+def test_an_angle_is_checked_against_the_shape_of_the_grid(write_netcdf):
+    variables = roms(*INNER_FACES)
+    dimensions, angle = variables["angle"]
+    in_degrees = assert_flow(write_netcdf(variables | {"angle": (dimensions, np.degrees(angle))}))
+    assert in_degrees.notes == ()
+    clockwise = write_netcdf(variables | {"angle": (dimensions, -angle)}, name="clockwise.nc")
+    assert "70° off" in open_forcing(clockwise, "current", MAP, None).notes[0]
+
+
 def test_the_zeros_on_a_roms_coast_are_not_still_water(write_netcdf):
     variables = roms(*INNER_FACES)
     variables["u"] = ("eta_u xi_u", np.tile(0.4 * (INNER_FACES[0] < 5), (21, 1)), {"units": "m/s"})
@@ -144,6 +160,7 @@ def test_the_zeros_on_a_roms_coast_are_not_still_water(write_netcdf):
 
 LON, LAT = np.linspace(-0.1, 0.1, 21), np.linspace(-0.1, 0.1, 21)
 EQUATOR = Projection(0, 0)
+PACKED = np.tile(np.where(LON < 0.025, 3000, -32768), (3, 21, 1)).astype("i2")
 
 
 def gappy(mark=np.nan, when=slice(None), **attributes):
@@ -163,6 +180,8 @@ def gappy(mark=np.nan, when=slice(None), **attributes):
         gappy(9.0, valid_max=5.0),
         gappy(1e20),
         gappy(-999.0),
+        gappy(np.float32(-9.99)),
+        gappy() | dict.fromkeys("uv", ("time lat lon", PACKED, {"units": "m/s", "scale_factor": 1e-4})),
         gappy(0.0) | {"mask": ("lat lon", np.tile(LON < 0.025, (21, 1)).astype("i1"))},
         gappy(0.0) | {"mask": ("lat lon", np.tile(LON > 0.025, (21, 1)).astype("i1"))},
         gappy(0.1)
@@ -176,6 +195,12 @@ def test_land_is_filled_from_the_sea_and_outlined(write_netcdf, variables):
     assert forcing.filled(x, y, 1000.0).tolist() == [False, True, True, True, True]
     assert forcing.missing(x, y, 1000.0).tolist() == [False, False, False, True, True]
     assert forcing.land().bounds[0] == pytest.approx(0.025 * 111319.5, abs=0.1)
+
+
+def test_zeros_that_may_be_land_are_reported(write_netcdf):
+    assert "exactly zero" in open_forcing(write_netcdf(gappy(0.0)), "current", EQUATOR, None).notes[0]
+    slack = write_netcdf(gappy(0.0, when=0), name="slack.nc")
+    assert open_forcing(slack, "current", EQUATOR, None).notes == ()
 
 
 def test_a_passing_gap_is_not_land(write_netcdf):

@@ -67,6 +67,16 @@ def timed(header, first, second):
         table("time,u（cm/s）,v（cm/s）", "150,0", "0,-212.5"),
         table("time,speed_kph_10m,dir", "5.4,270", "7.65,0"),
         timed("time_h", "0", "2"),
+        timed("time (+02:00)", "2023-03-14 02:00", "2023-03-14 04:00"),
+        timed("time (UTC + 2)", "2023-03-14 02:00", "2023-03-14 04:00"),
+        timed("time (YYYY-MM-DD HH:MM)", "2023-03-14 00:00", "2023-03-14 02:00"),
+        timed("date (UTC+05:30),hour,minute", "2023-03-14,5,30", "2023-03-14,7,30"),
+        table(
+            "time,latitude,longitude,wd,wspd\nUTC,degrees_north,degrees_east,degrees_true,m s-1",
+            "4,7,270,1.5",
+            "4,7,0,2.125",
+        ),
+        table("Zeit,Windgeschwindigkeit (m/s),Windrichtung", "1.5,West", "2.125,north"),
         timed("Time [min]", "0", "120"),
         "#YY  MM DD hh mm WDIR WSPD\n#yr  mo dy hr mn degT m/s\n"
         "2023 03 14 02 00 360 2.125\n2023 03 14 01 00 999 99.0\n2023 03 14 00 00 270 1.5\n",
@@ -101,6 +111,27 @@ def test_the_case_names_columns_and_units(write_text):
         check(write_text(CLEAN), units="knots")
 
 
+def test_a_named_column_in_degrees_is_a_direction(write_text):
+    path = write_text(table("time,FF (m/s),DD (deg)", "1.5,270", "2.125,0"))
+    check(path, variables=("FF", "DD"))
+    check(path, variables=("DD", "FF"))
+    with pytest.raises(CaseError, match="the eastward one comes first"):
+        check(write_text(CLEAN), variables=("v", "u"))
+
+
+@pytest.mark.parametrize("zone", ["PST", "UTC-8", "Europe/Berlin", "local time"])
+def test_a_zone_in_the_title_is_noted_unless_the_times_have_their_own(write_text, zone):
+    (note,) = check(write_text(f"Buoy 7, {zone}\n" + CLEAN.replace("Z", ""))).notes
+    assert f"mentions {zone!r}" in note
+    assert check(write_text(f"Buoy 7, {zone}\n" + CLEAN)).notes == ()
+
+
+def test_nines_are_a_speed_where_that_is_an_everyday_one(write_text):
+    text = table("time,speed (km/h),dir", "99,W", "calm,VRB")
+    series = open_forcing(write_text(text), "wind", None, START)
+    assert [series.velocity(*HERE, t)[0].item() for t in (0.0, 7200.0)] == pytest.approx([27.5, 0])
+
+
 def test_assumptions_are_noted(write_text):
     assert "read as m/s" in check(write_text(CLEAN.replace(" (m/s)", ""))).notes[0]
     local = open_forcing(write_text(GNOME.replace("-8.0", "LTime")), "wind", None, None)
@@ -108,7 +139,7 @@ def test_assumptions_are_noted(write_text):
     assert "read as UTC" in local.notes[0]
 
 
-@pytest.mark.parametrize("blank", ["", "NaN", "n/a", "-999"])
+@pytest.mark.parametrize("blank", ["", "NaN", "n/a", "-999", "-99", "99.9"])
 def test_a_gap_is_bridged_and_reported(write_text, blank):
     series = check(write_text(CLEAN + f"2023-03-14T01:00Z,{blank},0\n"))
     assert [series.filled(*HERE, t).item() for t in (0.0, 3600.0)] == [False, True]
@@ -134,6 +165,10 @@ def test_one_row_is_steady(write_text):
         (table("time,speed,dir", "1,0", "1,400"), "more than a full turn"),
         (table("time,speed,dir", "1,0", "-1,40"), "negative"),
         (table("time (local),u,v", "1,0", "1,0"), "give the offset"),
+        (table("time (AWST),u,v", "1,0", "1,0"), "give the offset"),
+        (table("time (Europe/Oslo),u,v", "1,0", "1,0"), "give the offset"),
+        (table("time,speed_bft,dir", "1,0", "1,0"), "a force, not a speed"),
+        (timed("date,hour", "2023-03-14,6.25", "2023-03-14,6.50"), "line 2: the hour '6.25' is ambiguous"),
         (CLEAN + "2023-03-14T00:00Z,1,0\n", "line 4: repeats the time of line 2"),
         (timed("time", "02/03/2023 00:00", "02/03/2023 02:00"), "line 2: .* ambiguous"),
         (timed("time", "44999", "44999.5"), "spreadsheet"),
@@ -143,6 +178,8 @@ def test_one_row_is_steady(write_text):
         (GNOME.replace(", 270", ""), "line 6: expected day"),
         ("GRIB", "convert it to NetCDF"),
         pytest.param(CLEAN + "0,0,0\n" * 500_000, "limit of 200,000 rows", id="long"),
+        pytest.param(GNOME + "1 1 24 0 0 1 N\n" * 201_000, "limit of 200,000 rows", id="long GNOME"),
+        pytest.param("time,u,v," * 200, "limit of 500 columns", id="wide"),
     ],
 )
 def test_refusals(write_text, text, cause):

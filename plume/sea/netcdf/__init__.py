@@ -8,7 +8,8 @@ from plume.sea.netcdf.components import find_components
 from plume.sea.netcdf.coordinates import find_layout
 from plume.sea.netcdf.dataset import Dataset
 from plume.sea.netcdf.gridded import Gridded
-from plume.sea.netcdf.source import Component, Source
+from plume.sea.netcdf.reading import Component
+from plume.sea.netcdf.source import Source
 from plume.sea.projection import Projection
 from plume.sea.request import Request, Timeline
 from plume.sea.series import PointSeries, Sample

@@ -15,7 +15,7 @@ from plume.sea.request import Request
 WIND_HEIGHT = 10.0  # m, to which windage refers
 SURFACE_DEPTH = 5.0  # m; a top level deeper than this is reported
 
-_SINCE = re.compile(r"\s*([a-z]+?)s?\s+since\s+(.+)", re.IGNORECASE)
+_SINCE = re.compile(r"\s*([a-z]+?)s?\s+(?:since|after)\s+(.+)", re.IGNORECASE)
 _SECONDS = {
     **{"nanosecond": 1e-9, "microsecond": 1e-6, "millisecond": 1e-3, "week": 604800.0},
     **dict.fromkeys(("s", "sec", "second"), 1.0),
@@ -26,6 +26,7 @@ _SECONDS = {
 # Files that are labelled julian hold ordinary dates; converting them would move them by 13 days.
 _ORDINARY = ("", "standard", "gregorian", "proleptic_gregorian", "julian", "gregorian_proleptic")
 _VERTICAL = re.compile(r"z|zlev|.*depth.*|height.*|alt.*|elev.*|s_rho|s_w|sig.*")
+_METRES = ("m", "meter", "meters", "metre", "metres")
 
 
 @dataclass(frozen=True)
@@ -62,14 +63,11 @@ class Records:
 def surface_level(dataset: Dataset, variable: Variable, dimension: str, request: Request) -> int:
     """Where along a dimension the sea surface lies, or for a wind the height of 10 m."""
     size, axis = variable.sizes[dimension], _axis(dataset, dimension)
-    metres = axis is not None and axis.units.lower() in ("m", "meter", "meters", "metre", "metres")
-    vertical = axis is not None and bool(
-        _VERTICAL.fullmatch(axis.name.lower()) or axis.text("positive") or axis.text("axis") == "Z"
-    )
-    if size == 1 and not (vertical and metres):
+    vertical = axis is not None and _is_vertical(axis)
+    if size == 1 and not (axis and vertical and axis.units.lower() in _METRES):
         return 0
-    if dimension == "s_rho" and axis is None:
-        return size - 1  # ROMS counts from the bed up
+    if dimension == "s_rho" and (axis is None or not (axis.read() < 0).any()):
+        return size - 1  # ROMS numbers its levels from the bed up
     levels = axis.read() if axis and vertical else np.empty(0)
     pressure = axis is not None and re.fullmatch("h?pa|mb|mbar|millibars?", axis.units.lower())
     if axis is None or not np.isfinite(levels).any() or pressure:
@@ -77,17 +75,39 @@ def surface_level(dataset: Dataset, variable: Variable, dimension: str, request:
             f"{variable.name} has {size} entries along {dimension!r}, which is not known as time, depth or "
             "height; cut the file down to one of them"
         )
+    return _nearest_level(axis, levels, request)
+
+
+def note_lone_level(dataset: Dataset, variable: Variable, request: Request) -> None:
+    """A file cut down to one level keeps it as a scalar coordinate, and it may be the wrong one."""
+    listed = filter(None, map(dataset.variables.get, variable.text("coordinates").split()))
+    axes = [each for each in listed if not each.dimensions and _is_vertical(each)]
+    if len(axes) == 1 and np.isfinite(levels := np.ravel(axes[0].read())).all():
+        _nearest_level(axes[0], levels, request)
+
+
+def _nearest_level(axis: Variable, levels: Floats, request: Request) -> int:
+    metres = axis.units.lower() in _METRES
     if request.kind == "wind":
         level = int(np.nanargmin(np.abs(levels - WIND_HEIGHT)))
         if metres and abs(levels[level] - WIND_HEIGHT) > 1:
             request.note(f"its wind is at a height of {levels[level]:g} m, and is used as if at 10 m")
         return level
-    if axis.text("positive").lower() == "up" and "depth" not in axis.name.lower() and np.nanmin(levels) >= 0:
+    if axis.text("positive").lower() == "up" and not _is_depth(axis) and np.nanmin(levels) >= 0:
         return int(np.nanargmax(levels))  # heights above the bed
     level = int(np.nanargmin(np.abs(levels)))
     if metres and abs(levels[level]) > SURFACE_DEPTH:
         request.note(f"its top level is {abs(levels[level]):g} m deep, and is used as the surface")
     return level
+
+
+def _is_depth(axis: Variable) -> bool:
+    return "depth" in f"{axis.name} {axis.standard_name} {axis.text('long_name')}".lower()
+
+
+def _is_vertical(axis: Variable) -> bool:
+    named = any(_VERTICAL.fullmatch(name) for name in (axis.name.lower(), axis.standard_name))
+    return named or _is_depth(axis) or bool(axis.text("positive")) or axis.text("axis") == "Z"
 
 
 def _axis(dataset: Dataset, dimension: str) -> Variable | None:
@@ -113,11 +133,11 @@ def _seconds(clock: Variable) -> Floats:
     if unit.lower() not in _SECONDS:
         raise CaseError(f"cannot read the unit of time {clock.units!r:.80}")
     elapsed = np.ravel(clock.read()).clip(-1e30, 1e30) * _SECONDS[unit.lower()]
-    year = re.match(r"(-?[0-9]{1,4})-", epoch)
+    year = re.match(r"(-?[0-9]{1,4})-[0-9]", epoch)
     if calendar in _ORDINARY and not (year and int(year[1]) < YEARS[0]):
         # The zone may follow as an unsigned "0:00", and the clock's parts may have one digit.
         epoch = re.sub(
-            r"(?<=:)([0-9])(?![0-9])", r"0\1", re.sub(r"(:[0-9.]+) 0?0:?00$", r"\1", epoch.strip())
+            r"(?<=:)([0-9])(?![0-9])", r"0\1", re.sub(r"(:[0-9.]+) 0?0(?::?00)?$", r"\1", epoch.strip())
         )
         seconds = elapsed + parse_datetime(epoch).timestamp()
     else:

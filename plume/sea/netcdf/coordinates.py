@@ -77,13 +77,21 @@ def _coordinates(dataset: Dataset, which: str, sizes: dict[str, int], listed: st
         if each.dimensions
         and set(each.dimensions) <= sizes.keys()
         and each.standard_name != f"grid_{which}"  # that of a rotated pole
+        and each.name.lower() not in ("rlon", "rlat")
         and (
-            each.standard_name == which
+            which in (each.standard_name, each.text("long_name").lower())
             or re.fullmatch(name, each.name.lower())
             or re.fullmatch(unit, each.units.lower())
         )
     ]
-    return sorted(found, key=lambda each: (each.name not in listed.split(), each.standard_name != which))
+    return sorted(
+        found,
+        key=lambda each: (
+            each.name not in listed.split(),
+            each.standard_name != which,
+            not re.fullmatch(name, each.name.lower()),
+        ),
+    )
 
 
 def _from_lonlat(dataset: Dataset, sizes: dict[str, int], listed: str, time: str | None) -> Layout | None:

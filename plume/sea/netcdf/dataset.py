@@ -101,6 +101,8 @@ class Variable:
         marks = [*self._numbers("_FillValue", "fill_value"), *self._numbers("missing_value")]
         if stored.itemsize > 1 and "_FillValue" not in self._attributes:
             marks.append(netCDF4.default_fillvals[stored.dtype.str[1:]])
+            if stored.dtype.kind == "i" and not (self._numbers("add_offset").any() or self.text("_Unsigned")):
+                marks.append(np.iinfo(stored.dtype).min)
         absent = np.isin(stored, np.array(marks).astype(stored.dtype) if stored.dtype.kind == "f" else marks)
         unsigned = self.text("_Unsigned").lower() == "true" and stored.dtype.kind == "i"
         packed = stored.astype(float) % 256.0**stored.itemsize if unsigned else stored.astype(float)

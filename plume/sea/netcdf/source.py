@@ -2,64 +2,22 @@
 
 import numpy as np
 
-from plume.arrays import Floats, Indices, Mask
+from plume.arrays import Mask
 from plume.errors import CaseError
-from plume.sea.netcdf.axes import Records, surface_level
+from plume.sea.netcdf.axes import Records
 from plume.sea.netcdf.components import follows_grid
 from plume.sea.netcdf.coordinates import Layout, own_layout
-from plume.sea.netcdf.dataset import Dataset, Selection, Variable
+from plume.sea.netcdf.dataset import Dataset, Variable
 from plume.sea.netcdf.grids import Block, CurvedGrid, Grid, LonLatGrid, is_separable
 from plume.sea.netcdf.masks import LandMask, find_mask
+from plume.sea.netcdf.reading import Component
 from plume.sea.netcdf.staggering import Faces, at_centres
 from plume.sea.projection import Projection
 from plume.sea.request import Request
-from plume.sea.speeds import MISSING_MARKS, given_factor, speed_factor
 
 _TRIAL_NODES = 40  # on each side of the origin, read at once so that a faulty file is refused before the run
 _NEGLIGIBLE_TURN = np.radians(1.0)
-
-
-class Component:
-    """One component of the velocity at the surface, in m/s."""
-
-    def __init__(
-        self, dataset: Dataset, variable: Variable, plane: tuple[str, ...], records: Records, request: Request
-    ) -> None:
-        self._variable, self._plane, self._records, self._request = variable, plane, records, request
-        self.shape = tuple(variable.sizes[name] for name in plane)
-        others = [name for name in variable.dimensions if name not in (*plane, records.dimension)]
-        self._levels = {name: surface_level(dataset, variable, name, request) for name in others}
-        factor = given_factor(request.units) if request.units else speed_factor(variable.units)
-        if factor is None:
-            stated = (
-                f"the unit {variable.units!r:.40}, which is no known speed" if variable.units else "no unit"
-            )
-            raise CaseError(
-                f"{variable.name} has {stated}; give units, such as 'm/s'. The file holds {dataset.listing()}"
-            )
-        self._factor = factor
-
-    def read(self, record: int, rows: Indices, columns: Indices) -> Floats:
-        """The values at these indices of the file."""
-        when = {self._records.dimension or "": int(self._records.indices[record])}
-        selection: Selection = {**self._levels, **when, self._plane[0]: rows, self._plane[1]: columns}
-        return self._believable(self._variable.read(selection, self._plane))
-
-    def series(self) -> Floats:
-        """The values at every time, where there is no grid."""
-        values = np.ravel(self._variable.read(self._levels))
-        return self._believable(values.take(self._records.indices, mode="clip"))
-
-    def _believable(self, stored: Floats) -> Floats:
-        """One impossible value, repeated, is a mark for missing data. Many mean that the unit is wrong."""
-        speeds = stored * self._factor
-        impossible = np.abs(speeds) > self._request.fastest
-        if len(np.unique(stored[impossible])) > 3:
-            fastest = np.nanmax(np.abs(speeds))
-            cause = f"{self._variable.name} reaches {fastest:.4g} m/s; check its unit, and give units"
-            raise CaseError(cause, file=self._request.path)
-        marked = np.isin(np.abs(stored), MISSING_MARKS) & (np.abs(speeds) > 5)  # 999 mm/s is a real current
-        return np.where(impossible | marked, np.nan, speeds)
+_DOUBTFUL_TURN = np.radians(5.0)
 
 
 class Source:
@@ -91,10 +49,17 @@ class Source:
         trial = self.grid.block_about(*self.grid.locate(np.zeros(1), np.zeros(1)), _TRIAL_NODES)
         if self._follows_grid is None and not plain:
             self._check_unturned(trial, variables[0])
+        if self._follows_grid and self._angle is not None:
+            self._compare_angle(trial, request)
         self.mask: LandMask | None = None
         moving = np.abs(self._stored(0, trial)) > 0
         if self.kind == "current":  # wind blows over land too
             self.mask = find_mask(dataset, self.grid, trial, moving, request)
+            if self.mask is None and moving.any() and self._has_still_patch(trial):
+                request.note(
+                    "it has no land mask, and cells where the current is exactly zero; these are read as "
+                    "still water, so mark them as missing if they are land"
+                )
 
     def velocity(self, record: int, block: Block) -> np.ndarray:
         """The velocity at one of the file's times."""
@@ -108,6 +73,11 @@ class Source:
     def absent(self, record: int, block: Block) -> Mask:
         """Where the file has no velocity."""
         return np.isnan(self._stored(record, block))
+
+    def _has_still_patch(self, block: Block) -> bool:
+        """Whether four nodes side by side are at rest at both the first time and the last."""
+        still = (self._stored(0, block) == 0) & (self._stored(self.count - 1, block) == 0)
+        return bool((still[1:, 1:] & still[1:, :-1] & still[:-1, 1:] & still[:-1, :-1]).any())
 
     def _stored(self, record: int, block: Block) -> np.ndarray:
         rows, columns = self.grid.file_rows[block.rows], self.grid.file_columns[block.columns]
@@ -126,13 +96,29 @@ class Source:
 
     def _grid_x(self, block: Block, places: np.ndarray, east: np.ndarray) -> np.ndarray:
         """What 1 m/s along the grid's x is on the map."""
-        if self._angle is not None:
-            plane = self.grid.layout.dimensions
-            angle = self._angle.read(dict(zip(plane, block, strict=True)), plane)
-            return east * np.exp(1j * (np.radians(angle) if "deg" in self._angle.units.lower() else angle))
+        if self._angle is None:
+            return np.abs(east) * self._along_rows(places)
+        plane, unit = self.grid.layout.dimensions, self._angle.units.lower()
+        angle = self._angle.read(dict(zip(plane, block, strict=True)), plane)
+        in_degrees = "deg" in unit or (not unit and (np.abs(angle) > 7).any())
+        return east * np.exp(1j * (np.radians(angle) if in_degrees else angle))
+
+    def _along_rows(self, places: np.ndarray) -> np.ndarray:
+        """The direction of the grid's x on the map, by where its nodes lie."""
         with np.errstate(invalid="ignore"):
             step = np.gradient(places, axis=1, edge_order=2 if places.shape[1] > 2 else 1)
-            return np.abs(east) * np.sign(-step if self.grid.layout.x_falls else step)
+            return np.sign(-step if self.grid.layout.x_falls else step)
+
+    def _compare_angle(self, block: Block, request: Request) -> None:
+        places = self.grid.places(block)
+        stated = self._grid_x(block, places, self._east(places))
+        apart = np.abs(np.angle(stated * self._along_rows(places).conj()))
+        if (apart > _DOUBTFUL_TURN).mean() > 0.5:
+            degrees = np.degrees(np.nanmedian(apart))
+            request.note(
+                f"its components are turned by its variable angle, which is {degrees:.0f}° "
+                "off the direction of its grid; check that it counts anticlockwise from east"
+            )
 
     def _check_unturned(self, block: Block, u: Variable) -> None:
         places = self.grid.places(block)
