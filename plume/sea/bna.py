@@ -14,6 +14,7 @@ import numpy as np
 from plume.arrays import Floats
 from plume.errors import CaseError, blaming
 from plume.inputs.numbers import parse_number, tidy
+from plume.inputs.tables import MAX_TITLE_LINES
 
 _HEADER = re.compile(r'(?P<names>.*[^\s,;])[\s,;]+"?(?P<count>[+-]?[0-9]{1,9})"?')
 _FRAMES = ("mapbounds", "spillablearea")  # these frame the map, and are neither land nor water
@@ -34,6 +35,8 @@ def bna_outlines(text: str) -> list[Outline]:
         header = _header(line)
         if header is None:
             if shapes == 0 and not re.match(r"[-+]?[0-9.]+[,;\s]+[-+]?[0-9]", line):
+                if number > MAX_TITLE_LINES:
+                    break
                 continue  # a title
             raise CaseError(
                 f'expected a name, a type and a count, like "island","1",24; got {line!r:.60}',

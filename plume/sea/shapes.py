@@ -18,6 +18,7 @@ from plume.sea.projection import Projection, wrap_longitude
 Geometry = Any  # shapely has no type annotations
 
 MAX_MEGABYTES = 100
+MAX_CROSSINGS = 2000  # of a ring with itself; mending them takes quadratic time
 REACH = 10.0  # degrees of arc about the origin within which land is kept: about 1100 km
 _LONGEST_EDGE = 0.01  # degrees; an edge this short is straight on the map to a few centimetres
 
@@ -102,8 +103,24 @@ def _enclosed(ring: Floats) -> Geometry:
     if len(lon) < 4:
         return shapely.Polygon()
     area = shapely.Polygon(np.column_stack([lon, lat]))
+    if area.is_valid:
+        return area
+    _check_crossings(np.column_stack([lon, lat]))
     # BNA strings an island and its lakes into one ring, so what is enclosed twice is outside.
-    return area if area.is_valid else _united([shapely.make_valid(area, method="linework")])
+    return _united([shapely.make_valid(area, method="linework")])
+
+
+def _check_crossings(ring: Floats) -> None:
+    edges = shapely.linestrings(np.stack([ring[:-1], ring[1:]], axis=1))
+    tree, count = shapely.STRtree(edges), 0
+    # A few edges at a time, as each edge of a scrambled ring may cross most of the others.
+    for first in range(0, len(edges), 16):
+        count += tree.query(edges[first : first + 16], "crosses").shape[1]
+        if count > 2 * MAX_CROSSINGS:
+            raise CaseError(
+                f"has a ring that crosses itself more than the limit of {MAX_CROSSINGS:,} times; "
+                "are its points in order?"
+            )
 
 
 def _unwrapped(lon: Floats, lat: Floats) -> Floats:

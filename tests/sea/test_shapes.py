@@ -125,6 +125,12 @@ def test_a_ring_that_crosses_itself_keeps_both_lobes(write_text):
         (collection({"type": "LineString", "coordinates": LAND}), "open lines"),
         (collection({"type": "Point", "coordinates": [1, 2]}), "no polygon"),
         pytest.param("[" * 100_000, "nested", id="deep"),
+        pytest.param("title\n" * 300 + BNA, "neither GeoJSON nor BNA", id="endless title"),
+        pytest.param(
+            json.dumps(polygon(np.random.default_rng(0).uniform(10, 11, (600, 2)).tolist())),
+            "crosses itself more than the limit",
+            id="scrambled",
+        ),
     ],
 )
 def test_refusals(write_text, text, cause):
