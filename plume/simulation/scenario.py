@@ -12,7 +12,7 @@ from plume.case.spill import Initial
 from plume.detection.visibility import Conditions, check_sensor
 from plume.errors import CaseError, blaming
 from plume.phrases import duration_text
-from plume.sea.coverage import check_covered, last_time
+from plume.sea.coverage import check_covered, coverage, gaps_in_time, last_time
 from plume.sea.currents import Currents, open_sources
 from plume.sea.projection import Projection
 from plume.simulation.functions import UserFunction
@@ -22,6 +22,7 @@ from plume.solver.medium import Land
 
 TIME_LIMIT = 30 * 86400.0  # of a run without a duration
 _THINNEST = 1e-11  # a release's size, as a share of its distance from the origin
+_NOTICEABLY_DRY = 0.01  # of an outline's area
 
 
 class Scenario:
@@ -81,14 +82,20 @@ class Scenario:
         self.horizon_reason = (
             "duration" if case.duration else "forcing-ended" if data_end <= TIME_LIMIT else "time-limit"
         )
+        self.warnings += gaps_in_time(self.sources, self.horizon)
         self.land = self._land() if case.dimensions == 2 else None
         for spill in self.spills:
             if spill.start > self.horizon:
-                self.warnings.append(
-                    f"{spill.key} is left out: the run ends first, after {duration_text(self.horizon)}"
-                )
+                self._leave_out(spill)
         self.last_release = max((spill.end for spill in self.spills), default=0.0)
         self.spills = [spill for spill in self.spills if spill.start <= self.horizon]
+
+    def _leave_out(self, spill: Spill) -> None:
+        if self.horizon_reason == "forcing-ended":
+            raise CaseError(f"is after the end of the data: {coverage(self.sources)}", f"{spill.key}.time")
+        self.warnings.append(
+            f"{spill.key} is left out: the run ends first, after {duration_text(self.horizon)}"
+        )
 
     def _land(self) -> Land | None:
         coast = self.case.coast
@@ -137,9 +144,7 @@ class Scenario:
         if not self._in_box(points).any():
             raise CaseError("is outside the domain", spill.key)
         if self._on_land(points):
-            covers = "".join(
-                f"; {source.name} covers {source.forcing.describe()}" for source in self.currents.gridded
-            )
+            covers = f"; {coverage(self.currents.gridded)}" if self.currents.gridded else ""
             raise CaseError(f"{'crosses' if footprint.track.any() else 'is on'} land{covers}", spill.key)
         if not _THINNEST * abs(points).max() < footprint.size or not 1e-30 < footprint.size < 1e30:
             raise CaseError(
@@ -147,7 +152,22 @@ class Scenario:
             )
         if not 1e-100 < spill.amount < 1e100:
             raise CaseError(f"holds {spill.mass:g} kg, outside the limits of 1e-100 to 1e100", spill.key)
-        check_covered(self.currents.gridded, points, spill.start, spill.key)
+        if footprint.polygon is not None:
+            points = self._outline_points(spill)
+        # A wind that moves no oil still decides when a sensor can look.
+        watched = any(sensor.wind for sensor in self.case.sensor)
+        sources = [source for source in self.sources if source.is_gridded and (source.share or watched)]
+        check_covered(sources, points, spill.start, spill.key)
+
+    def _outline_points(self, spill: Spill) -> Floats:
+        """The corners of the part of a polygon that is at sea."""
+        import shapely
+
+        outline = shapely.transform(spill.footprint.polygon, lambda points: points + spill.footprint.position)
+        wet = outline if self.land is None else outline.difference(self.land.shape)
+        if (dry := 1 - wet.area / outline.area) > _NOTICEABLY_DRY:
+            self.warnings.append(f"{dry:.0%} of the outline of {spill.key} lies on land")
+        return shapely.get_coordinates(wet).T
 
     def _in_box(self, points: Floats) -> Any:
         low, high = np.array(self.case.domain.box).T if self.case.domain else ([-math.inf], [math.inf])

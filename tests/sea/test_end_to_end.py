@@ -150,6 +150,77 @@ def test_a_slick_that_leaves_the_data_stops_and_is_kept(write_netcdf, cause):
     assert result["mass"]["afloat"] == pytest.approx(100)
 
 
+@pytest.mark.parametrize(
+    ("hours", "blank", "duration", "expected"),
+    [
+        ([0, 1, 2, 3, 4], 2, "4 h", ["the 2 h up to 3 h"]),
+        ([0, 1, 2, 3, 4], 3, "1 h", []),
+        ([0, 1, 2, 26, 27], None, "4 h", ["the 1 d up to 1 d 02 h"]),
+        ([0, 1, 2, 5, 8, 14], None, "14 h", []),
+    ],
+)
+def test_a_gap_in_time_is_reported_if_the_run_crosses_it(write_text, hours, blank, duration, expected):
+    rows = "".join(f"{hour},{'' if hour == blank else 0.1},0\n" for hour in hours)
+    warnings = summary(
+        dimensions=1,
+        duration=duration,
+        release=[{"mass": 100, "sigma": 10}],
+        diffusivity={"turbulent": 1},
+        current={"file": write_text("time (h),u (m/s),v (m/s)\n" + rows)},
+    )["warnings"]
+    assert len(warnings) == len(expected)
+    assert all(words in warning for words, warning in zip(expected, warnings, strict=True))
+
+
+@pytest.fixture
+def small_grid(write_netcdf):
+    """Six hours of a uniform flow within 0.1° of 0°, 0°."""
+    field = ("time lat lon", np.full((2, 2, 2), 0.1), {"units": "m/s"})
+    axes = {name: (name, [-0.1, 0.1]) for name in ("lon", "lat")}
+    return write_netcdf(
+        {"time": ("time", [0, 6], {"units": "hours since 2023-03-02"}), "u": field, "v": field, **axes}
+    )
+
+
+@pytest.fixture
+def outline(tmp_path):
+    def write(west, east):
+        ring = [[west, 0], [east, 0], [east, 0.005], [west, 0.005], [west, 0]]
+        (tmp_path / "slick.json").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+        return tmp_path / "slick.json"
+
+    return write
+
+
+def test_all_that_a_run_needs_must_lie_within_the_data(small_grid, outline):
+    sensor, flow = {"name": "radar", "threshold": 1e-6}, {"file": small_grid}
+    with pytest.raises(plume.CaseError, match=r"release.0: is outside the area of current"):
+        summary(release=[{"mass": 1, "polygon": outline(0.07, 0.11)}], current=flow, sensor=sensor)
+    with pytest.raises(plume.CaseError, match=r"release.0.time: is after the end .* 06:00 UTC"):
+        summary(
+            release=[{"mass": 1, "sigma": 9, "lonlat": [0, 0], "time": "7 h"}], current=flow, sensor=sensor
+        )
+    with pytest.raises(plume.CaseError, match=r"release.0: is outside the area of wind"):
+        summary(
+            release=[{"mass": 1, "sigma": 9, "lonlat": [1, 0]}],
+            wind=flow | {"windage": 0},
+            sensor=sensor | {"wind": [3, 10]},
+        )
+
+
+def test_an_outline_partly_on_land_is_reported(straight_shore, outline):
+    shore = 500 / 111319.5
+    result = summary(
+        duration=1,
+        release=[{"mass": 100, "polygon": outline(shore - 0.006, shore + 0.002)}],
+        diffusivity={"turbulent": 0.01},
+        coast={"file": straight_shore(0)},
+        solver={"tolerance": 0.05},
+    )
+    assert "25% of the outline of release.0 lies on land" in result["warnings"]
+    assert result["mass"]["stranded"] == pytest.approx(25, rel=0.01)
+
+
 def test_the_bundled_case_strands_some_of_its_oil(cases):
     result = plume.solve(plume.load_case(cases / "coastal_spill.toml")).summary()
     mass = result["mass"]
