@@ -9,7 +9,17 @@ from plume.case.fields import Angle, Function, LonLat, Size, Span, Velocity, one
 from plume.errors import CaseError, blaming
 from plume.inputs import quantities as kinds
 from plume.inputs.compass import compass_bearing
-from plume.inputs.schema import File, Listed, Table, Text, as_list, bounded_quantity, choice, quantity
+from plume.inputs.schema import (
+    File,
+    Listed,
+    Table,
+    Text,
+    as_list,
+    bounded_quantity,
+    choice,
+    quantity,
+    text_keys,
+)
 
 Matrix = tuple[tuple[float, ...], ...]
 _CLOSURE_KEYS = {
@@ -126,7 +136,7 @@ def _turbulent(value: object) -> Any:
     if callable(value) or isinstance(value, Closure):
         return value
     if isinstance(value, Mapping):
-        return Closure(**{str(key): entry for key, entry in value.items()})
+        return Closure(**text_keys(value))
     if isinstance(value, str) and value.strip().lower() in _CLOSURE_KEYS:
         return Closure(model=value)
     rows = as_list(value)

@@ -1,5 +1,6 @@
 """Kinds of value that several tables of a case share."""
 
+import re
 from collections.abc import Callable
 from datetime import datetime
 from typing import Annotated, Any
@@ -27,10 +28,26 @@ def _lonlat(value: object) -> tuple[float, float]:
     pair = as_list(value)
     if len(pair) != 2:
         raise CaseError(f"expected [longitude, latitude], got {value!r:.60}")
-    lon, lat = (bounded_quantity(angle, kinds.ANGLE) for angle in pair)
+    lon, lat = _degrees(pair[0], "EW"), _degrees(pair[1], "NS")
     if not (-180 <= lon <= 360 and -90 <= lat <= 90):
         raise CaseError(f"expected [longitude, latitude] in degrees, in that order; got {value!r:.60}")
     return lon, lat
+
+
+def _degrees(value: object, sides: str) -> float:
+    """An angle, which may end in the letter of its hemisphere: the first of `sides` is positive."""
+    found = (
+        re.fullmatch(r"\s*([0-9][0-9.,]*\s*°?)\s*([NSEW])\s*", value.upper())
+        if isinstance(value, str)
+        else None
+    )
+    if found is None:
+        return bounded_quantity(value, kinds.ANGLE)
+    if found[2] not in sides:
+        raise CaseError(
+            f"expected [longitude, latitude], in that order; got {value!r:.60} in the other's place"
+        )
+    return bounded_quantity(found[1], kinds.ANGLE) * (1 if found[2] == sides[0] else -1)
 
 
 def _named(name: str) -> str:

@@ -19,7 +19,7 @@ from plume.case.spill import Initial, Oil, Release
 from plume.case.study import Study
 from plume.errors import CaseError
 from plume.inputs.document import Document, read_document, with_changes
-from plume.inputs.schema import Listed, Table, Text, count, reading_case_file
+from plume.inputs.schema import Listed, Table, Text, count, reading_case_file, text_keys
 
 MAX_ENTRIES = 1000
 
@@ -28,7 +28,7 @@ def _initial(value: object) -> Any:
     if callable(value) or isinstance(value, Initial):
         return value
     if isinstance(value, Mapping):
-        return Initial(**{str(key): entry for key, entry in value.items()})
+        return Initial(**text_keys(value))
     try:
         cells: Floats = np.ma.filled(np.ma.array(value, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError, OverflowError):

@@ -18,6 +18,7 @@ from plume.inputs.schema import (
     choose,
     count,
     quantity,
+    text_keys,
     whole_number,
 )
 
@@ -44,7 +45,7 @@ class Supply(Table):
 
 def _side(value: object) -> Any:
     if isinstance(value, Mapping):
-        return Supply(**{str(key): entry for key, entry in value.items()})
+        return Supply(**text_keys(value))
     if isinstance(value, int | float):
         raise CaseError(f"write {{value = {value}}} or {{flux = {value}}}")
     return value if isinstance(value, Supply) else choose(value, ("open", "wall", "periodic"))

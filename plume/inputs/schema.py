@@ -40,6 +40,11 @@ class Table(BaseModel):
             raise CaseError("the keys of a table must be text") from None
 
 
+def text_keys(table: Mapping[Any, Any]) -> dict[str, Any]:
+    """A user's mapping as keywords for a `Table`, which then refuses the keys that it does not know."""
+    return {str(key): entry for key, entry in table.items()}
+
+
 def _first_problem(error: ValidationError) -> CaseError:
     problem = error.errors(include_url=False)[0]
     key = ".".join(str(part) for part in problem["loc"])

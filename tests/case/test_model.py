@@ -97,3 +97,13 @@ def test_any_value_under_any_key_gives_a_case_or_a_case_error(cases, changes):
     with contextlib.suppress(plume.CaseError):
         case = plume.load_case(cases / "night_discharge.toml", changes)
         assert json.dumps(as_json(case), allow_nan=False)
+
+
+def test_a_place_may_name_its_hemispheres():
+    def place(*lonlat):
+        return plume.Case(duration=1, release={"mass": 1, "sigma": 1, "lonlat": lonlat}).release[0].lonlat
+
+    assert place("124.6602°W", "47,9 N") == (-124.6602, 47.9)
+    assert place("150 e", "35° S") == (150, -35)
+    with pytest.raises(plume.CaseError, match="in that order"):
+        place("47.9 N", "12 W")
