@@ -92,6 +92,11 @@ def parse_offset(text: str) -> timedelta | None:
     return -size if found[1] == "-" else size
 
 
+def full_year(year: int) -> int:
+    """A year that lacks its century lies from 1970 to 2069."""
+    return year if year >= 100 else year + (2000 if year < 70 else 1900)
+
+
 def date_text(moment: datetime) -> str:
     """A date-time as messages show it."""
     return f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00") + " UTC"
@@ -108,9 +113,7 @@ def _read(text: str, offset: timedelta) -> _Stamp:
     since_midnight = _time_of_day(found[5], text, offset)
     readings = {}
     for order, parts in _days(found[1], found[3], found[4]).items():
-        year = int(parts[0])
-        if len(parts[0]) == 2:
-            year += 2000 if year < 70 else 1900
+        year = full_year(int(parts[0])) if len(parts[0]) == 2 else int(parts[0])
         try:
             if year in YEARS:
                 readings[order] = datetime(year, _month(parts[1]), int(parts[2]), tzinfo=UTC) + since_midnight

@@ -15,6 +15,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_OTHER_FORMATS = {
+    b"GRIB": "is GRIB; convert it to NetCDF",
+    b"PK\x03\x04": "is a workbook or a zip archive; save it as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "is a workbook; save it as CSV",
+    b"\x1f\x8b": "is compressed; unpack it",
+    b"\0\0\x27\x0a\0\0": "is a shapefile; convert it to GeoJSON",
+    b"SQLite format": "is a GeoPackage or another database; convert it to GeoJSON",
+    **dict.fromkeys((b"\x89HDF", b"CDF\x01", b"CDF\x02"), "is not text, but NetCDF or HDF5"),
+}
 
 
 def read_text(path: Path, max_megabytes: int) -> str:
@@ -26,6 +35,9 @@ def read_text(path: Path, max_megabytes: int) -> str:
         raise CaseError("no such file", file=path) from None
     except (OSError, ValueError) as error:
         raise CaseError(f"cannot be read: {getattr(error, 'strerror', error)}", file=path) from None
+    for mark, cause in _OTHER_FORMATS.items():
+        if raw.startswith(mark):
+            raise CaseError(cause, file=path)
     if len(raw) > max_megabytes * MEGABYTE:
         raise CaseError(f"is larger than the limit of {max_megabytes} MB for this kind of file", file=path)
     for encoding in _likely_encodings(raw):

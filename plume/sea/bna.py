@@ -17,7 +17,7 @@ from plume.inputs.numbers import parse_number, tidy
 from plume.inputs.tables import MAX_TITLE_LINES
 
 _HEADER = re.compile(r'(?P<names>.*[^\s,;])[\s,;]+"?(?P<count>[+-]?[0-9]{1,9})"?')
-_FRAMES = ("mapbounds", "spillablearea")  # these frame the map, and are neither land nor water
+_WATER = ("2", "water", "lake")
 
 
 class Outline(NamedTuple):
@@ -47,11 +47,16 @@ def bna_outlines(text: str) -> list[Outline]:
         points = [_point(*entry) for entry in islice(lines, abs(count))]
         if len(points) < abs(count):
             raise CaseError(f"announces {abs(count)} points, but only {len(points)} follow", f"line {number}")
-        if count > 2 and re.sub("[^a-z]", "", name.lower()) not in _FRAMES:
-            outlines.append(Outline(np.array(points), kind == "2"))
+        if count > 2 and not is_frame(name):
+            outlines.append(Outline(np.array(points), kind.lower() in _WATER))
     if shapes == 0:
         raise CaseError("is neither GeoJSON nor BNA")
     return outlines
+
+
+def is_frame(name: str) -> bool:
+    """Whether a shape of this name frames a GNOME map, and so is neither land nor water."""
+    return re.sub("[^a-z]", "", name.lower()) in ("mapbounds", "spillablearea")
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:

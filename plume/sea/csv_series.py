@@ -6,6 +6,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from plume.errors import CaseError, blaming
+from plume.inputs.compass import compass_bearing
 from plume.inputs.tables import Heading, Row, numbered_lines, read_table
 from plume.sea.csv_times import read_times, time_columns
 from plume.sea.request import Request
@@ -53,7 +54,11 @@ def read_csv_series(text: str, request: Request) -> PointSeries:
     headings, rows = _with_units_row(*table)
     if not rows:
         raise CaseError("has no rows under its header")
-    columns, *others = _columns(headings, request)
+    pairs = _columns(headings, request)
+    # Some stations give the direction twice, and its degrees are finer than its letters.
+    columns, *others = [
+        pair for pair in pairs if compass_bearing(rows[0].cells[pair.second]) is None
+    ] or pairs
     if others:
         raise CaseError(f"cannot tell which columns to use; give variables from {[h.text for h in headings]}")
     top = [line for _, line in takewhile(lambda line: line[0] != rows[0].label, numbered_lines(text))]

@@ -4,7 +4,7 @@ import re
 from datetime import timedelta
 
 from plume.errors import CaseError, blaming
-from plume.inputs.dates import parse_datetimes, parse_offset
+from plume.inputs.dates import full_year, parse_datetimes, parse_offset
 from plume.inputs.numbers import NUMBER, parse_number
 from plume.inputs.tables import Heading, Row
 from plume.inputs.units import unit_factor
@@ -109,8 +109,8 @@ def _check_whole_hours(rows: list[Row], column: int) -> None:
 def _joined(cells: list[str], date_in_parts: bool) -> str:
     date, *clock = cells
     if date_in_parts:
-        century = "" if len(date) != 2 else "20" if date < "70" else "19"
-        date, clock = f"{century}{date}-{clock[0]}-{clock[1]}", clock[2:]
+        year = full_year(int(date)) if re.fullmatch("[0-9]{2}", date) else date
+        date, clock = f"{year}-{clock[0]}-{clock[1]}", clock[2:]
     padded = date_in_parts or len(clock) > 1
     return f"{date} {':'.join(cell.zfill(2) if padded else cell for cell in clock)}".strip()
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from plume.arrays import Floats, Mask
-from plume.errors import CaseError, blaming
+from plume.errors import blaming
 from plume.inputs.text import read_text
 from plume.sea.csv_series import read_csv_series
 from plume.sea.gnome import is_gnome_wind, read_gnome_wind
@@ -15,12 +15,6 @@ from plume.sea.request import Kind, Request
 MAX_SERIES_MEGABYTES = 20
 
 _NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
-_OTHER_FORMATS = {
-    b"GRIB": "is GRIB; convert it to NetCDF",
-    b"PK\x03\x04": "is a workbook or a zip archive; save it as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "is a workbook; save it as CSV",
-    b"\x1f\x8b": "is compressed; unpack it",
-}
 
 
 class Forcing(Protocol):
@@ -67,14 +61,10 @@ def open_forcing(
     """
     request = Request(path, kind, start, variables, units)
     with blaming(file=path):
-        head = _first_bytes(path)
-        if head.startswith(_NETCDF_MARKS):
+        if _first_bytes(path).startswith(_NETCDF_MARKS):
             from plume.sea.netcdf import open_netcdf
 
             return open_netcdf(request, projection)
-        for mark, cause in _OTHER_FORMATS.items():
-            if head.startswith(mark):
-                raise CaseError(cause)
         text = read_text(path, MAX_SERIES_MEGABYTES)
         return read_gnome_wind(text, request) if is_gnome_wind(text) else read_csv_series(text, request)
 

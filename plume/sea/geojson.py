@@ -9,6 +9,7 @@ import numpy as np
 
 from plume.arrays import Floats
 from plume.errors import CaseError
+from plume.sea.bna import is_frame
 
 MAX_NESTING = 20
 
@@ -47,7 +48,10 @@ def _shapes(node: Any, depth: int) -> Iterator[tuple[bool, list[Floats]]]:
         for part in _listed(node.get(_PARTS[kind]), _PARTS[kind]):
             yield from _shapes(part, depth + 1)
     elif kind == "feature":
-        if node.get("geometry") is not None:
+        properties = node.get("properties")
+        names = properties.values() if isinstance(properties, dict) else ()
+        frame = any(isinstance(name, str) and is_frame(name) for name in names)  # converted from BNA
+        if node.get("geometry") is not None and not frame:
             yield from _shapes(node["geometry"], depth + 1)
     elif kind.removeprefix("multi") in ("polygon", "linestring"):
         coordinates = _listed(node.get("coordinates"), "coordinates")

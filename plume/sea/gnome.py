@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import islice
 
 from plume.errors import CaseError, blaming
-from plume.inputs.dates import YEARS, parse_offset
+from plume.inputs.dates import YEARS, full_year, parse_offset
 from plume.inputs.numbers import tidy
 from plume.inputs.tables import numbered_lines
 from plume.sea.request import Request
@@ -77,9 +77,7 @@ def _is_record(line: str) -> bool:
 def _moment(fields: list[str]) -> datetime:
     try:
         day, month, year, hour, minute = map(int, fields[:5])
-        if year < 100:
-            year += 2000 if year < 70 else 1900
-        if year in YEARS:
+        if (year := full_year(year)) in YEARS:
             midnight = (hour, minute) == (24, 0)
             return datetime(year, month, day, 0 if midnight else hour, minute, tzinfo=UTC) + timedelta(
                 midnight

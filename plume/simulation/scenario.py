@@ -152,21 +152,24 @@ class Scenario:
             )
         if not 1e-100 < spill.amount < 1e100:
             raise CaseError(f"holds {spill.mass:g} kg, outside the limits of 1e-100 to 1e100", spill.key)
-        if footprint.polygon is not None:
-            points = self._outline_points(spill)
+        if footprint.polygon is not None or (footprint.radius and self.land and not footprint.track.any()):
+            edge = self._wet_edge(spill)
+            points = points if footprint.polygon is None else edge
         # A wind that moves no oil still decides when a sensor can look.
         watched = any(sensor.wind for sensor in self.case.sensor)
         sources = [source for source in self.sources if source.is_gridded and (source.share or watched)]
         check_covered(sources, points, spill.start, spill.key)
 
-    def _outline_points(self, spill: Spill) -> Floats:
-        """The corners of the part of a polygon that is at sea."""
+    def _wet_edge(self, spill: Spill) -> Floats:
+        """The corners of the part of a polygon or a disc that is at sea. Warns of the rest."""
         import shapely
 
-        outline = shapely.transform(spill.footprint.polygon, lambda points: points + spill.footprint.position)
+        footprint = spill.footprint
+        shape = footprint.polygon or shapely.Point(0, 0).buffer(footprint.radius)
+        outline = shapely.transform(shape, lambda points: points + footprint.position)
         wet = outline if self.land is None else outline.difference(self.land.shape)
         if (dry := 1 - wet.area / outline.area) > _NOTICEABLY_DRY:
-            self.warnings.append(f"{dry:.0%} of the outline of {spill.key} lies on land")
+            self.warnings.append(f"{dry:.0%} of the area of {spill.key} lies on land")
         return shapely.get_coordinates(wet).T
 
     def _in_box(self, points: Floats) -> Any:

@@ -208,17 +208,27 @@ def test_all_that_a_run_needs_must_lie_within_the_data(small_grid, outline):
         )
 
 
-def test_an_outline_partly_on_land_is_reported(straight_shore, outline):
-    shore = 500 / 111319.5
-    result = summary(
+def beside_the_shore(coast, **shape):
+    return summary(
         duration=1,
-        release=[{"mass": 100, "polygon": outline(shore - 0.006, shore + 0.002)}],
+        release=[{"mass": 100, **shape}],
         diffusivity={"turbulent": 0.01},
-        coast={"file": straight_shore(0)},
+        coast={"file": coast},
         solver={"tolerance": 0.05},
     )
-    assert "25% of the outline of release.0 lies on land" in result["warnings"]
+
+
+def test_the_part_of_an_outline_on_land_is_ashore_and_reported(straight_shore, outline):
+    shore = 500 / 111319.5
+    result = beside_the_shore(straight_shore(0), polygon=outline(shore - 0.006, shore + 0.002))
+    assert "25% of the area of release.0 lies on land" in result["warnings"]
     assert result["mass"]["stranded"] == pytest.approx(25, rel=0.01)
+
+
+def test_a_disc_partly_on_land_is_reported(straight_shore):
+    radius = 500 / 0.40397  # a chord this share of the radius from the centre cuts off a quarter
+    result = beside_the_shore(straight_shore(0), lonlat=[0, 0], radius=radius)
+    assert "25% of the area of release.0 lies on land" in result["warnings"]
 
 
 def test_the_bundled_case_strands_some_of_its_oil(cases):

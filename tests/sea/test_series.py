@@ -76,6 +76,7 @@ def timed(header, first, second):
             "4,7,270,1.5",
             "4,7,0,2.125",
         ),
+        table("Date Time, Speed (m/s), Direction, Direction, Gust", "1.5,270,W,9", "2.125,0,N,9"),
         table("Zeit,Windgeschwindigkeit (m/s),Windrichtung", "1.5,West", "2.125,north"),
         timed("Time [min]", "0", "120"),
         "#YY  MM DD hh mm WDIR WSPD\n#yr  mo dy hr mn degT m/s\n"

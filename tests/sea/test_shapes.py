@@ -138,6 +138,23 @@ def test_refusals(write_text, text, cause):
         read_land(write_text(text), MAP)
 
 
+def test_frames_and_water_by_name_are_not_land(write_text):
+    features = [
+        {"type": "Feature", "properties": {"name": name}, "geometry": polygon(square(half))}
+        for name, half in (("Map Bounds", 2), ("island", 0.5))
+    ]
+    converted = json.dumps({"type": "FeatureCollection", "features": features})
+    assert read_outline(write_text(converted)).area == pytest.approx(1)
+    named = bna(("island", "land", square(0.5)), ("pond", "Water", square(0.2, lon=12)))
+    assert read_outline(write_text(named)).area == pytest.approx(1)
+
+
+def test_a_shapefile_is_named_as_such(tmp_path):
+    (tmp_path / "coast.shp").write_bytes((9994).to_bytes(4) + bytes(96))
+    with pytest.raises(CaseError, match="is a shapefile; convert it to GeoJSON"):
+        read_land(tmp_path / "coast.shp", MAP)
+
+
 def assert_valid_or_refused(path):
     try:
         land, outline = read_land(path, MAP), read_outline(path)
