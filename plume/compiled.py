@@ -1,6 +1,10 @@
 """How numba kernels are compiled. Importing this module loads numba."""
 
+import inspect
+import sys
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -22,10 +26,20 @@ _INNER_OPTIONS = {"forceinline": True, "no_cpython_wrapper": True, **_OPTIONS}
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk wherever a folder is writable."""
+    function.__qualname__ += f"_{_checksum_of_imports(function):08x}"  # it names the files of the cache
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def _checksum_of_imports(function: Callable[..., Any]) -> int:
+    """Of our modules that a kernel's own imports from. numba would not notice that they have changed."""
+    names = {getattr(value, "__module__", "") for value in function.__globals__.values() if callable(value)}
+    files = [Path(inspect.getfile(sys.modules[name])) for name in sorted(names) if name.startswith("plume.")]
+    return zlib.crc32(
+        b"".join(file.read_bytes() for file in files if file != Path(inspect.getfile(function)))
+    )
 
 
 def routine(function: Function) -> Function:
