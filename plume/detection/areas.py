@@ -7,7 +7,7 @@ area. The shares add up to one everywhere, so overlaps are counted once.
 import numpy as np
 
 from plume.arrays import Floats, Indices, Mask
-from plume.solver.grid import Grid, marginals
+from plume.solver.grid import Grid, extent
 from plume.solver.slick import Slick
 
 _MOST_GROUPS = 14  # of one release; a longer ribbon is sampled
@@ -67,7 +67,7 @@ def _group_area(slick: Slick, members: Mask, threshold: float, pixel: float, sum
             )
         found = (total > threshold) & (share > _LEAST_SHARE)
         if found.any():
-            ends = np.array([np.flatnonzero(profile)[[0, -1]] for profile in marginals(found * 1.0)]).T
+            ends = extent(found)
             first, last = low + spacing * (ends[0] - 1), low + spacing * (ends[1] + 1)
         elif ((low <= top) & (top <= high)).all():
             first, last = top - spacing, top + spacing
@@ -83,13 +83,16 @@ def _group_area(slick: Slick, members: Mask, threshold: float, pixel: float, sum
 
 def _extent(slick: Slick, members: Mask, grid: Grid, threshold: float, pixel: float) -> tuple[Floats, Floats]:
     """A box, in the index coordinates of `grid`, that holds all of the group's area."""
-    if len(slick) == 1 and not pixel:
-        field = slick.field(0)
-        full = field.masses > min(0.5 * threshold * grid.volume / slick.weights[0], 0.5 * field.masses.max())
-        ends = np.array([np.flatnonzero(profile)[[0, -1]] for profile in marginals(full * 1.0)]).T
-        return np.maximum(ends[0] - 2.0, 0.0), np.minimum(ends[1] + 3.0, grid.counts)
+    margin = abs(grid.inverse).sum(axis=1) * (pixel / 2)
+    if len(slick) == 1:
+        masses = slick.field(0).masses
+        full = masses >= min(0.5 * threshold * grid.volume / slick.weights[0], 0.5 * masses.max())
+        first, last = extent(full)
+        spare = 0.0 if not slick.field(0).sides.are_far else margin
+        return np.maximum(first - 2 - margin, -spare), np.minimum(
+            last + 3 + margin, np.add(grid.counts, spare)
+        )
     low, high = slick.seen_from(grid).bounds()[:, members]
-    margin = abs(grid.inverse).sum(axis=1) * pixel / 2 * slick.fields[0].sides.are_far
     return low.min(axis=0) - margin, high.max(axis=0) + margin
 
 
@@ -97,7 +100,7 @@ def _lattice_counts(cells: Floats, pixel: float, ribbon: bool, coast: bool) -> F
     if len(cells) == 1:
         return np.clip(4 * cells, 256, 1024 if ribbon else 16384).astype(int)
     if ribbon:
-        return np.full(2, 28)
+        return np.full(2, 18 if pixel else 28)
     return 2 * np.clip(cells / 2, 64 if coast else 20, 20 if pixel else 200).astype(int)
 
 

@@ -88,6 +88,6 @@ def _final_errors(fine: Run, coarse: Run, peak_error: float) -> dict[str, float]
     weight *= ledger[AFLOAT] > 1e-9 * scale
     errors = {"the final peak": weight * peak_error, "the budget": moved / _DIFFERENCE_OVER_ERROR}
     if not fine.scenario.thresholds and (moments := slick.moments()) and (others := other_slick.moments()):
-        spread = abs(moments[1] - others[1]).max() / max(np.trace(moments[1]), 1e-300)
+        spread = abs(moments[1] - others[1]).max() / max(np.trace(moments[1]), np.trace(others[1]), 1e-300)
         errors["the final spread"] = weight * spread / _DIFFERENCE_OVER_ERROR
     return errors

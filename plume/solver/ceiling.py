@@ -13,6 +13,7 @@ from plume.solver.field import Field
 from plume.solver.stencils import FLUX, GHOSTS, VALUE, minmod
 
 _NEAR_CEILING = 0.25  # a cell with less than this share cannot reach it in a step
+_HEADROOM = 0.75  # of the curvature of a smooth peak: it lies between centres, and Euler stages lift it
 
 
 def ceiling_of(field: Field) -> float:
@@ -26,7 +27,9 @@ def ceiling_of(field: Field) -> float:
     bends = np.diff([near] if near.ndim == 1 else [near[:, 2], near[2]], n=2).T
     smooth = -minmod(bends[0], minmod(bends[1], bends[2]))
     at_a_front = ((smooth <= 0) & (abs(bends).max(axis=0) > 0.1 * smooth.sum())).any()
-    top = near[(slice(1, -1),) * near.ndim].max() + (0.0 if at_a_front else smooth.clip(0.0).sum() / 4)
+    top = near[(slice(1, -1),) * near.ndim].max() + (
+        0.0 if at_a_front else _HEADROOM * smooth.clip(0.0).sum()
+    )
     return float(sides.amounts[sides.kinds == VALUE].max(initial=top))
 
 

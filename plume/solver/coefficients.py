@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from plume.arrays import Floats
+from plume.arrays import Floats, Indices
 from plume.solver.face_flow import FaceFlow
 from plume.solver.grid import Grid
 from plume.solver.medium import Medium
@@ -137,6 +137,17 @@ def largest(faces: Faces, counts: tuple[int, ...]) -> tuple[float, float]:
     for speeds, shift in zip(faces[:2], (faces[5][0] * counts[0]).tolist(), strict=True):
         speed += max(speeds.max() + max(shift, 0.0), -speeds.min() - min(shift, 0.0))
     return float(speed), float(faces[2].max() + faces[3].max())
+
+
+def fastest_within(faces: Faces, low: Indices, high: Indices) -> float:
+    """Likewise for the speed alone, in the cells of a 2D grid from one index up to another."""
+    (top, left), (bottom, right) = low.tolist(), high.tolist()
+    speed = 0.0
+    for axis, tilt in enumerate(faces[5][0].tolist()):
+        rows = slice(top, bottom + 1) if len(faces[axis]) > 1 else slice(None)
+        speeds, shifts = faces[axis][rows, left : right + 1], (tilt * top, tilt * bottom)
+        speed += max(speeds.max() + max(shifts), -speeds.min() - min(shifts))
+    return float(speed)
 
 
 def _blend_lines(samples: Floats, weights: tuple[float, float, float]) -> None:

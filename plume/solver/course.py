@@ -63,8 +63,12 @@ class Pilot:
         medium, state = self._medium, outset.state
         longest = min(state.next_step, medium.longest_step)
         if not medium.steady and state.next_step == math.inf:
-            longest = min(longest, (until - state.time) * _FIRST_STEP)
+            longest = min(longest, max((until - state.time) * _FIRST_STEP, 1e-12 * until))
         if outset.follower is not None:
+            if medium.flow_spacing is not None:  # so as to stride over no cell of a file, nor over its edge
+                longest = min(
+                    longest, medium.flow_spacing / (outset.follower.drift_speed(outset.rate) + 1e-300)
+                )
             deforming = outset.follower.deformation(state.grid.place, outset.rate)
             return min(longest, self._most_deformation(state) / (deforming + 1e-300))
         # Oil that leaves or enters during a step must not weather much in it.

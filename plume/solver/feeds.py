@@ -25,7 +25,7 @@ def with_releases_due(state: State, feeds: Sequence[Feed]) -> State:
             added = feed.amount * feed.shares(feed.start, feed.end)
             ledger = with_fed(state.ledger, feed.amount, float(added.sum()))
             field = replace(state.field, masses=state.field.masses + added, ceiling=math.inf)
-            state = replace(state, field=field, ledger=ledger, stiff_step=math.inf)
+            state = replace(state, field=field, ledger=ledger, stiff_step=math.inf, is_smooth=False)
     return state
 
 

@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from plume.arrays import Floats
+from plume.arrays import Floats, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +97,12 @@ def inverse(matrices: Floats) -> Floats:
 def marginals(masses: Floats) -> list[Floats]:
     """For each axis, the mass in each slice of cells across it."""
     return [masses] if masses.ndim == 1 else [masses.sum(axis=1), masses.sum(axis=0)]
+
+
+def extent(cells: Mask) -> Indices:
+    """The first and the last index along each axis of the cells that are marked, of which there are some."""
+    slices = [cells] if cells.ndim == 1 else [np.logical_or.reduce(cells, axis) for axis in (1, 0)]
+    return np.array([(marks.argmax(), len(marks) - 1 - marks[::-1].argmax()) for marks in slices]).T
 
 
 def moments(masses: Floats) -> tuple[float, Floats, Floats]:

@@ -5,6 +5,7 @@ part of the flow. Finite volumes then carry the oil relative to that motion, so 
 solution; this one leaves them least to do.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -62,11 +63,7 @@ class Follower:
             self._samples = np.vstack([centroid[:, None] + offsets, np.ones(2 * dimensions)])
             self._slopes = np.linalg.pinv(offsets)
         self._place, self._counts = grid.place, grid.counts
-        self._straining = 0.0
-        if medium.gradient.any():
-            # Errors in shear do not add up, but those in turning and straining do.
-            lasting = abs(np.trace(medium.gradient)) + abs(determinant(medium.gradient)) ** (1 / dimensions)
-            self._straining = float(abs(medium.gradient).max() + 4 * lasting)
+        self._is_sheared = bool(medium.gradient.any())
 
     def rate(self, place: Floats, time: float) -> Floats:
         """The rate of change of `Grid.place`."""
@@ -87,8 +84,17 @@ class Follower:
     def deformation(self, place: Floats, rate: Floats) -> float:
         """How fast a cell changes shape, in 1/s."""
         gradient, axes = self._medium.gradient, place[:, :-1]
-        own = inverse(axes) @ (rate[:, :-1] - gradient @ axes)
-        return float(abs(own).max()) + self._straining
+        back = inverse(axes)
+        if not self._is_sheared:
+            return float(abs(back @ rate[:, :-1]).max())
+        # A cell that shear has drawn out feels it less. Errors in turning and straining add up, unlike those.
+        carried = back @ gradient @ axes
+        lasting = abs(np.trace(gradient)) + abs(determinant(gradient)) ** (1 / len(axes))
+        return float(abs(back @ rate[:, :-1] - carried).max() + abs(carried).max() + 4 * lasting)
+
+    def drift_speed(self, rate: Floats) -> float:
+        """Of the centroid, in m/s."""
+        return math.hypot(*(rate @ self._centroid).tolist())
 
     def speeds(self, motion: Motion) -> tuple[Floats, Floats]:
         """In cells a second at the three times of `motion`: of the centroid, and of the grid's far sides."""

@@ -18,7 +18,7 @@ import numpy as np
 from plume.arrays import Floats
 from plume.solver.coefficients import Coefficients
 from plume.solver.sides import Sides, fill_line_ghosts, interior, padded_shape
-from plume.solver.stencils import GHOSTS, Values, face_flux, side_inflow
+from plume.solver.stencils import GHOSTS, Values, face_flux, free_flux, side_inflow
 from plume.solver.threads import bands, share_out
 
 if TYPE_CHECKING:
@@ -45,8 +45,7 @@ class Operator:
         self._is_boxed = not self.sides.are_far
         if len(self.counts) == 2:
             self._row_outflow = np.empty(self.counts[0])
-            scratch = _kernels().SCRATCH_ROWS, self._shape[1]
-            self._bands = [(np.ones(scratch), first, last) for first, last in bands(*self.counts)]
+            self._bands = [(_kernels().new_scratch(self.counts[1]), *band) for band in bands(*self.counts)]
 
     def pack(self, masses: Floats) -> Floats:
         vector = np.zeros(self._size + 1 + (len(self.shore.absorbers) if self.shore else 0))
@@ -135,7 +134,10 @@ def line_fluxes(
     fill_line_ghosts(field, sides, supply, limited)
     faces = len(field) - 2 * GHOSTS + 1
     cells = tuple(field[shift : shift + faces] for shift in range(6))
-    flux: Floats = face_flux(cells, speed, (k[:-2], k[1:-1], k[2:]), limited, ceiling)
+    if not limited and (k == k[0]).all():
+        flux: Floats = free_flux(cells, speed, k[0])[0]
+    else:
+        flux = face_flux(cells, speed, (k[:-2], k[1:-1], k[2:]), limited, ceiling)
     if not sides.wrap(0):
         (low, high), (fed_low, fed_high) = sides.kinds[0], sides.amounts[0]
         flux[0] = side_inflow(low, fed_low * supply, tuple(field[:6]), speed[0], k[1], limited, ceiling)

@@ -5,14 +5,16 @@ fluxes of only three at a time, so the field is read once and written once. A co
 single row serves for every row.
 """
 
+import numpy as np
+
 from plume.arrays import Floats, Indices
 from plume.compiled import kernel
 from plume.solver.row_kernels import (
     add_cross_flux,
     add_grading,
     affordable_shares,
-    fluxes_along_row,
-    fluxes_between_rows,
+    any_short,
+    even_fluxes,
     paid,
     row_of,
     shifted,
@@ -20,11 +22,21 @@ from plume.solver.row_kernels import (
     six,
     stacked,
     update_row,
+    varied_fluxes,
     vertex_values,
 )
 from plume.solver.stencils import FAR, GHOSTS, PERIODIC, ghost_cells
 
-SCRATCH_ROWS = 11
+_SCRATCH_ROWS = 11
+_LINE = 8  # numbers in a cache line
+
+
+def new_scratch(columns: int) -> Floats:
+    """Rows for `euler_rows`. Each starts on a cache line, as vectors that straddle two are slow."""
+    width = (columns + 2 * GHOSTS + _LINE - 1) // _LINE * _LINE
+    room = np.empty(_SCRATCH_ROWS * width + _LINE)
+    first = -room.ctypes.data // room.itemsize % _LINE
+    return room[first : first + _SCRATCH_ROWS * width].reshape(_SCRATCH_ROWS, width)
 
 
 @kernel
@@ -80,13 +92,18 @@ def euler_rows(
     """Put the masses of rows `first` to `last` − 1 after `dt` in `new`, and their flux out in `outflow`.
 
     `faces` is laid out as `coefficients.Faces` says. `capacity` is the share of each cell that is water.
-    `scratch` is `SCRATCH_ROWS` padded rows, all ones. `graded` says that the coefficients vary smoothly.
+    `scratch` is from `new_scratch`. `graded` says that the coefficients vary smoothly.
     """
     speed0, speed1, k0, k1, cross, tilts = faces
     rows, columns = field.shape[0] - 2 * GHOSTS, field.shape[1] - 2 * GHOSTS
     wrap_rows, wrap_columns = kinds[0, 0] == PERIODIC, kinds[1, 0] == PERIODIC
     skewed = len(cross) > 1 or cross[0, 0] != 0
     between, along, vertices, shares = scratch[:3], scratch[3:5], scratch[5:7], scratch[7:10]
+    flat, width, is_even = field.reshape(-1), field.shape[1], len(k0) == 1
+    last_short = first - 6  # the last row with a cell that could not pay; shares are one but for that
+    for ring in range(3):
+        for j in range(columns + 2):
+            shares[ring, j] = 1.0
 
     for i in range(first - 2, last + 1):
         row, face = (i % rows, (i + 1) % rows) if wrap_rows else (i, i + 1)
@@ -97,9 +114,13 @@ def euler_rows(
         # The faces between row i and the next.
         if 0 <= face <= rows:
             speed, k, skew = row_of(speed0, face), row_of(k0, face + 1), row_of(cross, face)
-            fluxes_between_rows(high, field, face, speed0, tilts[0, 0], k0, limited, ceiling)
+            stencils, offset = (flat, face * width + GHOSTS, width), tilts[0, 0] * face
+            if is_even:
+                even_fluxes(high, stencils, speed, offset, k[0], limited, ceiling)
+            else:
+                varied_fluxes(high, stencils, speed, offset, stacked(k0, face + 1, 0), limited, ceiling)
             if skewed:
-                vertex_values(high_vertices, scratch[10], field, face)
+                vertex_values(high_vertices, scratch[10][:width], field, face)
                 add_cross_flux(high, high_vertices, high_vertices[1:], skew, skew[1:])
             if graded:
                 before, after = shifted(field[face + 2], GHOSTS), shifted(field[face + 3], GHOSTS)
@@ -107,13 +128,17 @@ def euler_rows(
             if not wrap_rows and (face == 0 or face == rows):
                 end = int(face == rows)
                 for j in range(columns):
-                    cells, u = six(field[:, j + GHOSTS], face), speed[j] + tilts[0, 0] * face
+                    cells, u = six(field[:, j + GHOSTS], face), speed[j] + offset
                     high[j] = side_flux(kinds[0, end], amounts[0, end], end, cells, u, k[j], limited, ceiling)
 
         # The faces within row i, and so what each of its cells can afford.
         if 0 <= row < rows and i >= first - 1:
             line, speed, k = field[row + GHOSTS], row_of(speed1, row), row_of(k1, row)
-            fluxes_along_row(flux, line, speed, tilts[0, 1] * row, k, limited, ceiling)
+            stencils, offset = (flat, (row + GHOSTS) * width, 1), tilts[0, 1] * row
+            if is_even:
+                even_fluxes(flux, stencils, speed, offset, k[0], limited, ceiling)
+            else:
+                varied_fluxes(flux, stencils, speed, offset, shifted(k, 0), limited, ceiling)
             if skewed:
                 add_cross_flux(flux, low_vertices, high_vertices, row_of(cross, row), row_of(cross, row + 1))
             if graded and 0 < row < rows - 1:
@@ -126,10 +151,12 @@ def euler_rows(
             else:
                 for end in range(2):
                     j, kind, amount = end * columns, kinds[1, end], amounts[1, end]
-                    u = speed[j] + tilts[0, 1] * row
+                    u = speed[j] + offset
                     flux[j] = side_flux(kind, amount, end, six(line, j), u, k[j + 1], limited, ceiling)
-            if limited:
-                affordable_shares(share, line, row_of(capacity, row), low, high, flux, dt)
+            room = row_of(capacity, row)
+            in_doubt = limited and (last_short >= i - 3 or any_short(line, room, low, high, flux, dt))
+            if in_doubt and affordable_shares(share, line, room, low, high, flux, dt):
+                last_short = i
             if wrap_columns:
                 share[0], share[columns + 1] = share[columns], share[1]
         else:
@@ -142,7 +169,16 @@ def euler_rows(
             under, flux, own = between[done % 3][:columns], along[done % 2], shares[done % 3]
             fluxes, around = (under, low, flux), (shares[(done - 1) % 3], own, share)
             room = row_of(capacity, done)
-            update_row(new[done + GHOSTS], field[done + GHOSTS], room, fluxes, around, dt, limited)
+            update_row(
+                new[done + GHOSTS],
+                field[done + GHOSTS],
+                room,
+                fluxes,
+                around,
+                dt,
+                limited,
+                last_short >= done - 1,
+            )
             lost = paid(flux[columns], own[columns], own[columns + 1]) - paid(flux[0], own[0], own[1])
             if not wrap_rows and (done == 0 or done == rows - 1):
                 for j in range(columns):

@@ -3,11 +3,14 @@
 import plume.solver.compiled_stencils  # noqa: F401
 from plume.arrays import Floats
 from plume.compiled import expanded, inner, routine
-from plume.solver.stencils import face_flux, larger, minmod, side_inflow, smaller
+from plume.solver.stencils import even_flux, face_flux, free_flux, larger, minmod, side_inflow, smaller
 
 NEGLIGIBLE = 1e-200  # flushed to zero, as subnormal numbers are slow
+_STRETCH = 64  # faces that are tried together without the limiter
 Six = tuple[float, float, float, float, float, float]
 Three = tuple[Floats, Floats, Floats]
+Lines = tuple[Floats, Floats, Floats, Floats, Floats, Floats]
+Stencils = tuple[Floats, int, int]  # a flat field, the first cell of the first face's six, and their stride
 
 
 @expanded
@@ -29,42 +32,47 @@ def side_flux(
     return sign * side_inflow(kind, amount, cells[::-1] if end else cells, sign * speed, k, limited, ceiling)
 
 
-@routine
-def fluxes_between_rows(
-    flux: Floats,
-    field: Floats,
-    face: int,
-    speeds: Floats,
-    tilt: float,
-    k: Floats,
-    limited: bool,
-    ceiling: float,
-) -> None:
-    a, b, c, d, e, f = (
-        field[face],
-        field[face + 1],
-        field[face + 2],
-        field[face + 3],
-        field[face + 4],
-        field[face + 5],
-    )
-    speed, before, here, after = (
-        row_of(speeds, face),
-        row_of(k, face),
-        row_of(k, face + 1),
-        row_of(k, face + 2),
-    )
-    for j in range(len(flux)):
-        cells = a[j + 3], b[j + 3], c[j + 3], d[j + 3], e[j + 3], f[j + 3]
-        flux[j] = face_flux(cells, speed[j] + tilt * face, (before[j], here[j], after[j]), limited, ceiling)
+@expanded
+def _lines(stencils: Stencils, face: int) -> Lines:
+    """For each of the six cells of a stencil, its values from this face on."""
+    flat, start, stride = stencils[0], stencils[1] + face, stencils[2]
+    a, b, c = flat[start:], flat[start + stride :], flat[start + 2 * stride :]
+    return a, b, c, flat[start + 3 * stride :], flat[start + 4 * stride :], flat[start + 5 * stride :]
+
+
+@inner
+def _across(lines: Lines, j: int) -> Six:
+    return lines[0][j], lines[1][j], lines[2][j], lines[3][j], lines[4][j], lines[5][j]
 
 
 @routine
-def fluxes_along_row(
-    flux: Floats, row: Floats, speed: Floats, offset: float, k: Floats, limited: bool, ceiling: float
+def varied_fluxes(
+    flux: Floats, stencils: Stencils, speed: Floats, offset: float, k: Three, limited: bool, ceiling: float
 ) -> None:
+    """Through a row of faces, whose speeds are `speed` + `offset`."""
+    lines = _lines(stencils, 0)
     for j in range(len(flux)):
-        flux[j] = face_flux(six(row, j), speed[j] + offset, (k[j], k[j + 1], k[j + 2]), limited, ceiling)
+        nearby = k[0][j], k[1][j], k[2][j]
+        flux[j] = face_flux(_across(lines, j), speed[j] + offset, nearby, limited, ceiling)
+
+
+@routine
+def even_fluxes(
+    flux: Floats, stencils: Stencils, speed: Floats, offset: float, k: float, limited: bool, ceiling: float
+) -> None:
+    """The same for a uniform diffusivity. Most stretches of a long row need no limiter."""
+    hopeful = not limited or len(flux) >= 2 * _STRETCH
+    length = _STRETCH if limited and hopeful else len(flux)
+    for first in range(0, len(flux), length):
+        lines, part, u = _lines(stencils, first), flux[first : first + length], speed[first:]
+        bent = not hopeful
+        if hopeful:
+            for j in range(len(part)):
+                part[j], is_bent = free_flux(_across(lines, j), u[j] + offset, k)
+                bent |= is_bent
+        if bent and limited:
+            for j in range(len(part)):
+                part[j] = even_flux(_across(lines, j), u[j] + offset, k, ceiling)
 
 
 @routine
@@ -115,17 +123,31 @@ def stacked(values: Floats, middle: int, start: int) -> Three:
     return before[start:], here[start:], after[start:]
 
 
+@inner
+def _owed(low: Floats, high: Floats, along: Floats, j: int) -> float:
+    return larger(high[j], 0.0) - smaller(low[j], 0.0) + larger(along[j + 1], 0.0) - smaller(along[j], 0.0)
+
+
+@routine
+def any_short(row: Floats, capacity: Floats, low: Floats, high: Floats, along: Floats, dt: float) -> bool:
+    """Whether the outgoing fluxes of some cell are more than it holds."""
+    short = False
+    for j in range(len(low)):
+        short |= dt * _owed(low, high, along, j) > row[j + 3] * capacity[j]
+    return short
+
+
 @routine
 def affordable_shares(
     share: Floats, row: Floats, capacity: Floats, low: Floats, high: Floats, along: Floats, dt: float
-) -> None:
-    """The share of its outgoing fluxes that each cell can pay without going negative."""
+) -> bool:
+    """The share of its outgoing fluxes that each cell can pay without going negative, and if any is short."""
+    short = 0
     for j in range(len(low)):
-        owed = dt * (
-            larger(high[j], 0.0) - smaller(low[j], 0.0) + larger(along[j + 1], 0.0) - smaller(along[j], 0.0)
-        )
-        held = larger(row[j + 3] * capacity[j], 0.0)
+        owed, held = dt * _owed(low, high, along, j), larger(row[j + 3] * capacity[j], 0.0)
         share[j + 1] = held / owed if owed > held else 1.0
+        short += owed > held
+    return short > 0
 
 
 @inner
@@ -142,8 +164,14 @@ def update_row(
     shares: tuple[Floats, Floats, Floats],
     dt: float,
     limited: bool,
+    short: bool,
 ) -> None:
     (low, high, along), (before, own, after) = fluxes, shares
+    if not short:
+        for j in range(len(low)):
+            mass = row[j + 3] * capacity[j] + dt * ((low[j] - high[j]) + (along[j] - along[j + 1]))
+            new[j + 3] = mass if (mass if limited else abs(mass)) > NEGLIGIBLE else 0.0
+        return
     for j in range(len(low)):
         gain = (paid(low[j], before[j + 1], own[j + 1]) - paid(high[j], own[j + 1], after[j + 1])) + (
             paid(along[j], own[j], own[j + 1]) - paid(along[j + 1], own[j + 1], own[j + 2])

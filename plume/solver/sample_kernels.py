@@ -28,19 +28,19 @@ def _value(field: Floats, x: float, y: float) -> float:
 
 
 @inner
-def _parabola(before: float, here: float, after: float, x: float) -> float:
-    return here + 0.5 * x * (after - before) + (0.5 * x * x - 1 / 24) * (before - 2 * here + after)
+def _parabola(before: float, here: float, after: float, x: float, variance: float) -> float:
+    return here + 0.5 * (x * (after - before) + (x * x + variance - 1 / 12) * (before - 2 * here + after))
 
 
 @inner
-def _rough_value(field: Floats, x: float, y: float) -> float:
-    """The same to third order, with no limiter."""
-    i, j = int(x) + GHOSTS, int(y) + GHOSTS
+def _rough_value(field: Floats, x: float, y: float, variances: tuple[float, float]) -> float:
+    """The same to third order, with no limiter; or its mean over a small window with these variances."""
+    i, j = int(x + GHOSTS), int(y + GHOSTS)
     s, t = x + GHOSTS - 0.5 - i, y + GHOSTS - 0.5 - j
-    before = _parabola(field[i - 1, j - 1], field[i - 1, j], field[i - 1, j + 1], t)
-    here = _parabola(field[i, j - 1], field[i, j], field[i, j + 1], t)
-    after = _parabola(field[i + 1, j - 1], field[i + 1, j], field[i + 1, j + 1], t)
-    return max(_parabola(before, here, after, s), 0.0)
+    before = _parabola(field[i - 1, j - 1], field[i - 1, j], field[i - 1, j + 1], t, variances[1])
+    here = _parabola(field[i, j - 1], field[i, j], field[i, j + 1], t, variances[1])
+    after = _parabola(field[i + 1, j - 1], field[i + 1, j], field[i + 1, j + 1], t, variances[1])
+    return max(_parabola(before, here, after, s, variances[0]), 0.0)
 
 
 @inner
@@ -89,7 +89,7 @@ def _rectangle_integral(
             for point in range(strips * points if high > low else 0):
                 v = low + (high - low) * (point // points + _NODES[points, point % points]) / strips
                 x, y = (v, u) if outer else (u, v)
-                value = _rough_value(field, x, y) if rough else _value(field, x, y)
+                value = _rough_value(field, x, y, (0.0, 0.0)) if rough else _value(field, x, y)
                 line += _WEIGHTS[points, point % points] * value
             if high > low:
                 total += line * (high - low) / strips * _WEIGHTS[order, node % order] * span / panels
@@ -128,9 +128,20 @@ def sample_plane(
             continue
         shape = n0 + 2 * GHOSTS, n1 + 2 * GHOSTS
         field = values[start : start + shape[0] * shape[1]].reshape(shape)
-        reach0 = 0.5 * (abs(back[0, 0]) * window[0] + abs(back[0, 1]) * window[1])
-        reach1 = 0.5 * (abs(back[1, 0]) * window[0] + abs(back[1, 1]) * window[1])
-        small = reach0 <= 0.05 * rough * scales[piece, 0] and reach1 <= 0.05 * rough * scales[piece, 1]
+        a, b, c, d = (
+            back[0, 0] * window[0],
+            back[0, 1] * window[1],
+            back[1, 0] * window[0],
+            back[1, 1] * window[1],
+        )
+        reach0, reach1 = (abs(a) + abs(b)) / 2, (abs(c) + abs(d)) / 2
+        variances, across, along = (
+            ((a * a + b * b) / 12, (c * c + d * d) / 12),
+            scales[piece, 0],
+            scales[piece, 1],
+        )
+        small = reach0 <= 0.3 * rough * across and reach1 <= 0.3 * rough * along
+        small = small and abs(a * c + b * d) <= 0.03 * across * along
         if small:
             reach0 = reach1 = _EDGE
         cell_area = abs(place[0, 0] * place[1, 1] - place[0, 1] * place[1, 0])
@@ -143,6 +154,6 @@ def sample_plane(
                 mass = _rectangle_integral(field, (x, y), place, back, window, scales[piece], rough)
                 total[point] += heights[piece] * mass * cell_area / (window[0] * window[1])
             elif rough:
-                total[point] += heights[piece] * _rough_value(field, x, y)
+                total[point] += heights[piece] * _rough_value(field, x, y, variances)
             else:
                 total[point] += heights[piece] * _value(field, x, y)

@@ -14,6 +14,7 @@ from plume.solver.motion import Motion
 
 # The entries of a ledger, in the order of `records.Budget`. In 1D they are per metre of breadth.
 RELEASED, AFLOAT, OUTFLOW, STRANDED, EVAPORATED, DECAYED = range(6)
+WORK_OF_A_STEP = 2e5  # Python's share, in plain compiled cell-stages; other kinds cost several each
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class State:
     stiff_step: float = math.inf  # what the error control of the stiff methods allows
     fitted: Field | None = None  # what a following grid was last fitted to
     unfitted: float = math.inf  # the `Step.change` since then
+    is_smooth: bool = False  # whether it has lately done without the limiter
 
     @classmethod
     def released(cls, time: float, grid: Grid, field: Field) -> "State":

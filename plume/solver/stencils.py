@@ -39,14 +39,13 @@ def _shared_curvature(a: Values, b: Values) -> Values:
     return larger(smaller(low, 4 * low - high), 0.0) + smaller(larger(high, 4 * high - low), 0.0)
 
 
-def upwind_value(
-    a: Values, b: Values, c: Values, d: Values, e: Values, limited: bool, ceiling: float
-) -> Values:
+def upwind_value(cells: tuple[Values, ...], limited: bool, ceiling: float) -> Values:
     """The value on the face between c and d, for a flow from a towards e, to fifth order.
 
     The limiter is MP5 (Suresh and Huynh 1997), which stops overshoots at fronts but keeps smooth peaks.
     A second clip keeps a cell below the `ceiling`, at the same Courant number.
     """
+    a, b, c, d, e = cells
     far, behind, ahead, beyond = b - a, c - b, d - c, e - d
     rise = (-2 / 60) * far + (11 / 60) * behind + (24 / 60) * ahead - (3 / 60) * beyond
     if not limited:
@@ -78,22 +77,44 @@ def diffusive_flux(
     return flux + correction
 
 
-def face_flux(
-    cells: tuple[Values, ...], speed: Values, k: tuple[Values, ...], limited: bool, ceiling: float
-) -> Values:
-    """The flux through the face in the middle of six cells."""
+def _downstream(cells: tuple[Values, ...], speed: Values) -> tuple[Values, ...]:
+    """The five of six cells that lie furthest upstream, in the order of the flow."""
     a, b, c, d, e, f = cells
     forward = speed > 0
-    carried = upwind_value(
+    return (
         pick(forward, a, f),
         pick(forward, b, e),
         pick(forward, c, d),
         pick(forward, d, c),
         pick(forward, e, b),
-        limited,
-        ceiling,
     )
+
+
+def face_flux(
+    cells: tuple[Values, ...], speed: Values, k: tuple[Values, ...], limited: bool, ceiling: float
+) -> Values:
+    """The flux through the face in the middle of six cells."""
+    _, b, c, d, e, _ = cells
+    carried = upwind_value(_downstream(cells, speed), limited, ceiling)
     return speed * carried + diffusive_flux(b, c, d, e, k, limited)
+
+
+def even_flux(cells: tuple[Values, ...], speed: Values, k: Values, ceiling: float) -> Values:
+    """The same, limited, where the diffusivity is uniform."""
+    _, b, c, d, e, _ = cells
+    correction = smaller(larger((3 / 12) * (c - d) - (1 / 12) * (b - e), -abs(c - d)), abs(c - d))
+    return speed * upwind_value(_downstream(cells, speed), True, ceiling) + k * (c - d + correction)
+
+
+def free_flux(cells: tuple[Values, ...], speed: Values, k: Values) -> tuple[Values, Values]:
+    """The same, unlimited, at a third of the cost; and whether the cells bend enough for a limiter to act."""
+    a, b, c, d, e, f = cells
+    near, middle, inner = d - c, e - b, c + d
+    bulge = (7 / 60) * inner - (8 / 60) * (b + e) + (1 / 60) * (a + f)
+    damping = (10 / 60) * near - (5 / 60) * middle + (1 / 60) * (f - a)
+    flux = speed * (0.5 * inner + bulge) - abs(speed) * damping + k * ((1 / 12) * middle - (15 / 12) * near)
+    bend = abs(bulge) + abs(damping) + 0.5 * (abs(b + e - inner) + abs(middle - 3 * near))
+    return flux, bend > 0.5 * abs(near) + 1e-15 * inner
 
 
 def side_inflow(
@@ -109,11 +130,12 @@ def side_inflow(
     if kind in (FAR, FLUX):
         return amount
     _, b, c, d, e, f = cells
-    carried = upwind_value(f, e, d, c, b, limited, ceiling)
+    carried = upwind_value((f, e, d, c, b), limited, ceiling)
     leaving = smaller(speed, 0.0) * (larger(carried, 0.0) if limited else carried)
     if kind == OPEN:
         return leaving
-    return leaving + larger(speed, 0.0) * amount + k * (c - d)
+    fall = minmod(c - d, 4 * (amount - d)) if limited else c - d  # never uphill
+    return leaving + larger(speed, 0.0) * amount + k * fall
 
 
 def ghost_cells(kind: int, amount: Values, cells: tuple[Values, ...], limited: bool) -> tuple[Values, ...]:
@@ -163,7 +185,10 @@ COMPILABLE = (
     _shared_curvature,
     upwind_value,
     diffusive_flux,
+    _downstream,
     face_flux,
+    even_flux,
+    free_flux,
     side_inflow,
     ghost_cells,
     value_within,

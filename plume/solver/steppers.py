@@ -9,29 +9,31 @@ from plume.solver.operator import Operator
 
 SSP_STAGES = 10
 MAX_CHEBYSHEV_STAGES = 400
+_DAMPING = 4.5  # far more than the usual 2/13, which makes room for the eigenvalues of advection
+_REACH = 0.41  # of the region of stability with that damping, over the square of the stages
 
 
 def decay_rate(speed: float, diffusivity: float) -> float:
-    """A bound on how fast the shortest wave on the grid decays."""
-    return 16 / 3 * diffusivity + 16 / 15 * speed
+    """A bound on how fast the shortest wave on the grid decays, even if the limiter leaves first order."""
+    return 16 / 3 * diffusivity + 2 * speed
 
 
-def stable_step(speed: float, diffusivity: float) -> float:
+def stable_step(speed: float, diffusivity: float, speed_of_oil: float = math.inf) -> float:
     """The longest step of `ssp_step`.
 
-    Each of its Euler stages takes a sixth of it, which is monotone up to a Courant number of 1/3, and its
-    region of stability reaches to −13.9.
+    Each of its Euler stages takes a sixth of it, which is monotone up to a Courant number of 1/3. That
+    matters only where there is oil. It is stable up to a Courant number of 3.09, and a decay of 13.9.
     """
-    rate = max(speed / 2, decay_rate(speed, diffusivity) / 13)
+    rate = max(min(speed, speed_of_oil) / 2, speed / 2.8, decay_rate(speed, diffusivity) / 12.7)
     return 1 / rate if rate > 0 else math.inf
 
 
-def ssp_step(operator: Operator, start: Floats, dt: float) -> Floats:
+def ssp_step(operator: Operator, start: Floats, dt: float, limited: bool) -> Floats:
     """Fourth order in ten stages (Ketcheson 2008): a convex sum of Euler steps. `start` is used up."""
     stage, spare = np.zeros_like(start), np.zeros_like(start)
-    operator.euler(start, stage, 0.0, dt / 6)
+    operator.euler(start, stage, 0.0, dt / 6, limited)
     for sixth in (1, 2, 3, 4):
-        operator.euler(stage, spare, sixth / 6, dt / 6)
+        operator.euler(stage, spare, sixth / 6, dt / 6, limited)
         stage, spare = spare, stage
     # The run goes on from 3/5 start + 2/5 stage, and 1/25 start + 9/25 stage is put by.
     np.multiply(stage, 9.0, out=spare)
@@ -40,7 +42,7 @@ def ssp_step(operator: Operator, start: Floats, dt: float) -> Floats:
     stage *= 3 / 5
     start += spare
     for sixth in (2, 3, 4, 5, 6):
-        operator.euler(stage, spare, sixth / 6, dt / 6)
+        operator.euler(stage, spare, sixth / 6, dt / 6, limited)
         stage, spare = spare, stage
     stage *= 15.0
     stage += start
@@ -49,12 +51,12 @@ def ssp_step(operator: Operator, start: Floats, dt: float) -> Floats:
 
 
 def chebyshev_stages(dt: float, speed: float, diffusivity: float) -> int:
-    return 1 + int(math.sqrt(1 + 1.54 * dt * decay_rate(speed, diffusivity) * 1.1))
+    return 1 + int(math.sqrt(1 + dt * decay_rate(speed, diffusivity) / _REACH))
 
 
 def chebyshev_limit(speed: float, diffusivity: float) -> float:
     """The longest step of `chebyshev_step`, whose region of stability is long but thin."""
-    by_stages = (MAX_CHEBYSHEV_STAGES - 1) ** 2 / (1.7 * decay_rate(speed, diffusivity))
+    by_stages = (MAX_CHEBYSHEV_STAGES - 1) ** 2 * _REACH / decay_rate(speed, diffusivity)
     return min(by_stages, max(1 / speed, 0.05 * diffusivity / speed**2)) if speed > 1e-150 else by_stages
 
 
@@ -63,7 +65,7 @@ def chebyshev_step(operator: Operator, start: Floats, dt: float, stages: int) ->
 
     Its stable step grows as the square of the number of stages.
     """
-    w0 = 1 + 2 / (13 * stages**2)
+    w0 = 1 + _DAMPING / stages**2
     value, slope, bend = [1.0, w0], [0.0, 1.0], [0.0, 0.0]  # of each Chebyshev polynomial at w0
     for _ in range(stages - 1):
         bend.append(4 * slope[-1] + 2 * w0 * bend[-1] - bend[-2])

@@ -7,10 +7,9 @@ from dataclasses import replace
 from plume.arrays import Floats
 from plume.errors import RunStopped
 from plume.solver.grid import Grid
-from plume.solver.state import Mover, State, Step, weathered
+from plume.solver.state import WORK_OF_A_STEP, Mover, State, Step, weathered
 
 MAX_STEPS = 2_000_000
-_WORK_OF_A_STEP = 2e5  # Python's share, in plain compiled cell-stages; other kinds cost several each
 _CHANGE_BETWEEN_LOOKS = 0.3
 _CELLS_BETWEEN_LOOKS = 2_000_000  # the steps since the last looks stay in memory
 
@@ -31,16 +30,20 @@ class Trajectory:
     def extend(self) -> Step:
         if self._taken >= MAX_STEPS:
             raise RunStopped(f"at {self.head.time:.6g} s the run reached the limit of {MAX_STEPS:,} steps")
-        step = self.mover.step(self.head, self.horizon)
+        step = self._step(self.head, self.horizon)
         self.head = self.mover.prepare(step.end)
         self.steps.append(step)
         if step.landed is not None:
             self.landed.append((step.start.time, step.end.time, step.landed))
         self._taken += 1
+        self.held += step.end.field.masses.size
+        return step
+
+    def _step(self, state: State, until: float) -> Step:
+        step = self.mover.step(state, until)
         field, medium = step.end.field, self.mover.medium
         plain = not (field.shore or medium.flow or medium.mixing)
-        self.work += step.work * (15 if field.masses.ndim == 1 else 1 if plain else 3) + _WORK_OF_A_STEP
-        self.held += step.end.field.masses.size
+        self.work += step.work * (15 if field.masses.ndim == 1 else 1 if plain else 3) + WORK_OF_A_STEP
         return step
 
     def _index(self, time: float) -> int:
@@ -75,7 +78,7 @@ class Trajectory:
         if time > state.time and step.change < 0.2 / self.mover.resolution**4:
             return self._blend(step, time)
         while state.time < time:
-            state = self.mover.step(state, time).end
+            state = self._step(state, time).end
         return state
 
     def _blend(self, step: Step, time: float) -> State:

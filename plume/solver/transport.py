@@ -22,6 +22,7 @@ from plume.solver.state import AFLOAT, OUTFLOW, STRANDED, State, Step, relative_
 MAX_ATTEMPTS = 200
 ALL_ASHORE = 1e-7  # with less than this share afloat beside a coast, the rest strands too
 STEADY = 1e-14  # a relative change in a step that is only rounding
+_STOP_WITHIN = 0.01  # of the time gone: how far a step may go beyond what the medium allows
 
 
 class Transport:
@@ -69,6 +70,9 @@ class Transport:
             # A step that a break cut short says little about the next.
             next_step = min(2 * accurate, max(allowed, 0.5 * accurate if end == until else 0.0))
             step = self._conclude(state, course, outcome, end, (source, fed), next_step)
+            if end - time > _STOP_WITHIN * end and self._would_stop(step.end):
+                accurate = (end - time) / 2
+                continue
             if step.change < STEADY and end < until and self._can_stay(state, feeding):
                 return self._unchanged(state, until)
             return step
@@ -88,6 +92,13 @@ class Transport:
             afloat = state.ledger[AFLOAT] / (state.ledger[AFLOAT] + state.ledger[STRANDED])
             shares = sample[held] * (afloat / sample.sum())
             self.medium.inspect(state.grid.centres(stride)[:, held], shares, state.time)
+
+    def _would_stop(self, state: State) -> bool:
+        try:
+            self._inspect(state)
+        except RunStopped:
+            return True
+        return False
 
     def _operator(self, state: State, course: Course, source: Floats | None) -> Operator:
         losses, field, span = self.medium.losses, state.field, course.motion.span
@@ -133,9 +144,8 @@ class Transport:
             raise RunStopped(f"at {end:.6g} s the concentration is no longer a finite number")
         grid = Grid(course.motion.places[2], masses.shape) if course.motion.rates.any() else state.grid
         field = replace(state.field, masses=masses, ceiling=kept * outcome.ceiling)
-        after = State(
-            end, grid, field, ledger, next_step, outcome.stiff_step, state.fitted, state.unfitted + change
-        )
+        fit = state.fitted, state.unfitted + change
+        after = State(end, grid, field, ledger, next_step, outcome.stiff_step, *fit, outcome.is_smooth)
         return Step(state, after, course.motion, kept, change, course.deformation, outcome.work, landed)
 
     def _can_stay(self, state: State, feeding: Sequence[Feed]) -> bool:

@@ -146,7 +146,7 @@ def test_a_slick_that_leaves_the_data_stops_and_is_kept(write_netcdf, cause):
         current={"file": write_netcdf({"lon": ("lon", lon), "lat": ("lat", [-0.02, 0.02]), **fields})},
     )
     assert result["stop_reason"] == "left-forcing"
-    assert result["end_time"] == pytest.approx(0.05 * 111319.5 / 0.5, rel=0.1)
+    assert result["end_time"] == pytest.approx(0.05 * 111319.5 / 0.5, rel=0.03)
     assert result["mass"]["afloat"] == pytest.approx(100)
 
 

@@ -16,20 +16,20 @@ def means(polynomial, first, count):
 def test_the_upwind_value_is_exact_for_a_quartic():
     quartic = Polynomial([40, 3, 0.2, -0.02, 0.004])
     for limited in (True, False):
-        assert stencils.upwind_value(*means(quartic, -3, 5), limited, np.inf) == pytest.approx(40, rel=1e-14)
+        assert stencils.upwind_value(means(quartic, -3, 5), limited, np.inf) == pytest.approx(40, rel=1e-14)
 
 
 def test_the_limiter_keeps_a_smooth_peak():
     parabola = Polynomial([10, 0, -0.1])
-    assert stencils.upwind_value(*means(parabola, -3, 5), True, np.inf) == pytest.approx(10, rel=1e-14)
+    assert stencils.upwind_value(means(parabola, -3, 5), True, np.inf) == pytest.approx(10, rel=1e-14)
 
 
 @given(st.lists(st.floats(0, 1), min_size=5, max_size=5))
 def test_a_face_of_a_monotone_front_lies_between_its_cells(cells):
     a, b, c, d, e = sorted(cells)
     if a == b == c:
-        assert stencils.upwind_value(a, b, c, d, e, True, np.inf) == c
-    assert stencils.upwind_value(a, b, c, d, e, True, e) <= e + 1e-15
+        assert stencils.upwind_value((a, b, c, d, e), True, np.inf) == c
+    assert stencils.upwind_value((a, b, c, d, e), True, e) <= e + 1e-15
 
 
 def test_the_diffusive_flux_is_exact_for_a_quartic():
@@ -60,3 +60,15 @@ def test_ghost_cells_continue_a_parabola(kind):
 def test_moments_are_exact_for_a_linear_field():
     total, centroid, covariance = moments(np.array(means(Polynomial([0, 1]), 0, 6)))
     assert (total, centroid[0], covariance[0, 0]) == pytest.approx((18, 4, 2))
+
+
+def test_the_short_forms_for_a_uniform_diffusivity_agree_with_the_general_one():
+    random = np.random.default_rng(3)
+    steps = random.normal(size=(1, 200_000)) + random.normal(size=(6, 200_000)) * random.random(200_000) ** 3
+    cells, speed = tuple(100 + steps.cumsum(axis=0)), random.normal(size=200_000)
+    limited, unlimited = (stencils.face_flux(cells, speed, (0.3,) * 3, on, np.inf) for on in (True, False))
+    free, is_bent = stencils.free_flux(cells, speed, 0.3)
+    assert np.allclose(stencils.even_flux(cells, speed, 0.3, np.inf), limited, rtol=0, atol=1e-12)
+    assert np.allclose(free, unlimited, rtol=0, atol=1e-12)
+    assert np.allclose(free[~is_bent], limited[~is_bent], rtol=0, atol=1e-12)
+    assert 0.2 < is_bent.mean() < 0.8

@@ -4,22 +4,8 @@ import numpy as np
 import pytest
 
 import plume
-from plume.solver.transport import Transport
 
 WALLS = dict.fromkeys(["left", "right", "bottom", "top"], "wall")
-
-
-@pytest.fixture
-def steps(monkeypatch):
-    """Every step that is taken."""
-    taken, step = [], Transport.step
-
-    def counted(*arguments):
-        taken.append(step(*arguments))
-        return taken[-1]
-
-    monkeypatch.setattr(Transport, "step", counted)
-    return taken
 
 
 def cosine(dimensions, cells):
@@ -44,11 +30,12 @@ def test_strong_diffusion_on_a_fine_grid_takes_no_more_steps(steps, dimensions, 
     assert counts[1] < 1.5 * counts[0]
 
 
-def test_a_run_ten_times_longer_takes_at_most_twice_the_work(steps, cases):
+@pytest.mark.parametrize("name", ["drifting_patch", "sheared_slick"])
+def test_a_run_ten_times_longer_takes_at_most_twice_the_work(steps, cases, name):
     work = []
     for duration in (1e4, 1e5):
         steps.clear()
-        plume.solve(plume.load_case(cases / "drifting_patch.toml", {"duration": duration}))
+        plume.solve(plume.load_case(cases / f"{name}.toml", {"duration": duration}))
         work.append(sum(step.work for step in steps))
     assert work[1] < 2 * work[0]
 
@@ -77,6 +64,17 @@ def test_threads_give_the_same_bits(monkeypatch, side):
         results.append(plume.solve(case))
     assert np.array_equal(*(result.frames[-1].concentration for result in results))
     assert results[0].mass == results[1].mass
+
+
+@pytest.mark.parametrize("threads", ["1", "2", "5"])
+def test_no_oil_is_lost_where_only_some_rows_need_the_limiter(monkeypatch, threads):
+    monkeypatch.setenv("PLUME_THREADS", threads)
+    random = np.random.default_rng(2)
+    specks = (random.random((500, 400)) < 3e-4) * 1.0
+    box = {"x": (0, 1), "y": (0, 1), "cells": (400, 500), "boundary": WALLS}
+    sea = {"current": {"velocity": (1, 0.3)}, "diffusivity": {"turbulent": [[1e-3, 9e-4], [9e-4, 1e-3]]}}
+    mass = plume.solve(plume.Case(duration=0.01, initial=specks, domain=box, **sea)).mass
+    assert mass.afloat == pytest.approx(specks.mean(), rel=1e-13, abs=0)
 
 
 def test_a_slick_that_turns_many_times_keeps_its_area():
