@@ -59,10 +59,8 @@ def run(quick: bool, figures: Path | None) -> Iterator[Check]:
 
     def solved(case: plume.Case) -> float:
         result = plume.solve(case)
-        sensor, exact = (
-            result.sensors["optical"],
-            Analytic(case).vanishes_at(case.sensor[0], 2 * result.end_time),
-        )
+        sensor = result.sensors["optical"]
+        exact = Analytic(case).vanishes_at(case.sensor[0], 2 * result.end_time)
         assert exact is not None
         results.append(result)
         misses.append(

@@ -18,7 +18,7 @@ _FAINT = 1e-4  # of the fullest cell; no search starts beyond such cells
 
 def find_peak(slick: Slick, pixel: float, precision: float) -> tuple[float, Floats]:
     """The peak, to a relative `precision`, and where it is."""
-    if not len(slick):
+    if not len(slick) or (pixel and not slick.masses.any()):
         return 0.0, np.zeros(slick.dimensions)
     if len(slick) == 1 and not pixel:
         field = slick.field(0)
@@ -50,7 +50,8 @@ def _starts(slick: Slick, pixel: float) -> tuple[Indices, Floats]:
         field = slick.field(patch)
         overlaps = ((low <= high[patch]) & (high >= low[patch])).all(axis=1).sum() > 1
         if overlaps or pixel:
-            strides = field.scales * (1.5 if pixel else 0.5)
+            pixels = pixel / np.linalg.norm(slick.grid(patch).axes, axis=0)
+            strides = np.maximum(field.scales * (1.5 if pixel else 0.5), pixels / 3)
             first, last = extent(field.masses >= _FAINT * field.masses.max())
             indices = [np.arange(a + 0.5, b + 1, s) for a, b, s in zip(first, last, strides, strict=True)]
             lattice = slick.grid(patch).lattice(*(row[:: 1 + len(row) // 200] for row in indices))

@@ -64,10 +64,8 @@ class OpenSea:
 
         def puff(born: float) -> Puff:
             grid, shares = spill.during(born, born).on_own_grid(self._resolution)
-            medium, horizon = (
-                self._media.of(born, spill.mass, still=still),
-                born + scenario.horizon - spill.start,
-            )
+            medium = self._media.of(born, spill.mass, still=still)
+            horizon = born + scenario.horizon - spill.start
             return Puff(
                 self._trajectory(medium, born, grid, shares, max(horizon, math.nextafter(born, math.inf)))
             )

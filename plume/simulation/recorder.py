@@ -90,11 +90,9 @@ class Recorder:
         return multiples[(self._recorded < multiples) & (multiples <= until)].tolist()
 
     def _record_rows(self, times: list[float]) -> None:
-        observers, sensors, dimensions = (
-            self._observers,
-            range(len(self._scenario.thresholds)),
-            self._scenario.dimensions,
-        )
+        observers = self._observers
+        sensors = range(len(self._scenario.thresholds))
+        dimensions = self._scenario.dimensions
         nowhere = np.full(dimensions, np.nan), np.full((dimensions, dimensions), np.nan)
         for time in times:
             if self._rows and time <= self._rows[-1][0]:

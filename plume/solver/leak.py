@@ -158,10 +158,8 @@ class Leak:
             return None, ledger
         self._pieces += len(nodes)
         order = np.argsort(nodes, kind="stable")
-        groups, same = (
-            nodes[order] // (_GAUSS_POINTS * _PANELS_IN_A_GROUP),
-            np.zeros(len(nodes), dtype=np.intp),
-        )
+        groups = nodes[order] // (_GAUSS_POINTS * _PANELS_IN_A_GROUP)
+        same = np.zeros(len(nodes), dtype=np.intp)
         land = self._mover.medium.land if any(field.shore for field in fields) else None
         slick = Slick(
             fields, which[order], places[order], weights[order], same + self._breadth, same, groups, land

@@ -105,6 +105,7 @@ def sample_plane(
     places: Floats,
     backs: Floats,
     heights: Floats,
+    masses: Floats,
     points: Floats,
     window: Floats,
     rough: bool,
@@ -128,18 +129,12 @@ def sample_plane(
             continue
         shape = n0 + 2 * GHOSTS, n1 + 2 * GHOSTS
         field = values[start : start + shape[0] * shape[1]].reshape(shape)
-        a, b, c, d = (
-            back[0, 0] * window[0],
-            back[0, 1] * window[1],
-            back[1, 0] * window[0],
-            back[1, 1] * window[1],
-        )
+        a, b = back[0, 0] * window[0], back[0, 1] * window[1]  # the window's edges, in cells
+        c, d = back[1, 0] * window[0], back[1, 1] * window[1]
         reach0, reach1 = (abs(a) + abs(b)) / 2, (abs(c) + abs(d)) / 2
-        variances, across, along = (
-            ((a * a + b * b) / 12, (c * c + d * d) / 12),
-            scales[piece, 0],
-            scales[piece, 1],
-        )
+        variances = ((a * a + b * b) / 12, (c * c + d * d) / 12)
+        across = scales[piece, 0]
+        along = scales[piece, 1]
         small = reach0 <= 0.3 * rough * across and reach1 <= 0.3 * rough * along
         small = small and abs(a * c + b * d) <= 0.03 * across * along
         if small:
@@ -150,7 +145,11 @@ def sample_plane(
             x, y = back[0, 0] * dx + back[0, 1] * dy, back[1, 0] * dx + back[1, 1] * dy
             if x < -reach0 or y < -reach1 or x > n0 + reach0 or y > n1 + reach1:
                 continue
-            if not small:
+            east_most = abs(points[0, point] - mid_x) + half_x
+            north_most = abs(points[1, point] - mid_y) + half_y
+            if east_most < window[0] and north_most < window[1]:  # the window holds the whole piece
+                total[point] += masses[piece] / (window[0] * window[1])
+            elif not small:
                 mass = _rectangle_integral(field, (x, y), place, back, window, scales[piece], rough)
                 total[point] += heights[piece] * mass * cell_area / (window[0] * window[1])
             elif rough:

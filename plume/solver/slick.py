@@ -154,9 +154,10 @@ class Slick:
         else:
             from plume.solver.sample_kernels import sample_plane
 
-            scales = self._scales if pixel else np.ones((len(self), 2))  # points need none
+            unused = np.ones((len(self), 2)), heights  # by points
+            scales, masses = (self._scales, self.masses) if pixel else unused
             found = np.zeros(flat.shape[1])
-            pieces = layout[only], scales[only], self.places[only], self._backs[only], heights[only]
+            pieces = (each[only] for each in (layout, scales, self.places, self._backs, heights, masses))
             sample_plane(found, values, *pieces, flat, np.array([pixel, pixel]), rough)
         if len(self) == 1:
             np.minimum(found, self.field(0).ceiling * heights[0], out=found)

@@ -61,3 +61,12 @@ def test_two_slicks_cover_twice_the_area_whether_apart_or_together(cases):
         )
         assert found.max_area == pytest.approx(2e6 / math.e, rel=0.003)
         assert found.vanishes_at == pytest.approx(79564.97 if position[0] else 159142.44, rel=1e-4)
+
+
+def test_a_pixel_that_holds_a_whole_leak_averages_all_of_it():
+    leak, sensor = (
+        {"rate": 1, "duration": 100, "sigma": 2},
+        {"name": "eye", "threshold": 1e-6, "resolution": 500},
+    )
+    case = plume.Case(duration=100, release=leak, diffusivity={"turbulent": 0.1}, sensor=sensor)
+    assert plume.solve(case).sensors["eye"].intervals == [(pytest.approx(1e-6 * 500**2, rel=1e-4), None)]

@@ -47,10 +47,8 @@ class Images:
         unit, period = np.eye(dimensions)[axis], high - low
         if "wall" in kinds:
             flip, wall = 1 - 2 * unit, (low, high)[kinds.index("wall")]
-            centres, covariances = (
-                puffs.centres * flip + 2 * wall * unit,
-                puffs.covariances * np.outer(flip, flip),
-            )
+            centres = puffs.centres * flip + 2 * wall * unit
+            covariances = puffs.covariances * np.outer(flip, flip)
             mirrored = Puffs(puffs.amounts, centres, covariances, puffs.sweeps * flip)
             puffs, period = Puffs.total([puffs, mirrored], dimensions), 2 * period
         if not all(kinds):

@@ -171,10 +171,8 @@ def _invert(nodes: np.ndarray, targets: np.ndarray, row: Floats, column: Floats)
     last_row, last_column = nodes.shape[0] - 1, nodes.shape[1] - 1
     for _ in range(_NEWTON_STEPS):
         inner_row, inner_column = row.clip(0, last_row), column.clip(0, last_column)
-        j, i = (
-            np.minimum(inner_row.astype(int), last_row - 1),
-            np.minimum(inner_column.astype(int), last_column - 1),
-        )
+        j = np.minimum(inner_row.astype(int), last_row - 1)
+        i = np.minimum(inner_column.astype(int), last_column - 1)
         lower, upper = nodes[j, i + 1] - nodes[j, i], nodes[j + 1, i + 1] - nodes[j + 1, i]
         along = lower + (inner_row - j) * (upper - lower)
         across = nodes[j + 1, i] - nodes[j, i] + (inner_column - i) * (upper - lower)

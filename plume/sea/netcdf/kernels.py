@@ -8,12 +8,10 @@ from plume.compiled import inner, kernel
 
 @inner
 def _bilinear(table: np.ndarray, row: int, column: int, up: float, right: float) -> complex:
-    a, b, c, d = (
-        table[row, column],
-        table[row, column + 1],
-        table[row + 1, column],
-        table[row + 1, column + 1],
-    )
+    a = table[row, column]
+    b = table[row, column + 1]
+    c = table[row + 1, column]
+    d = table[row + 1, column + 1]
     wa, wb, wc, wd = (1 - up) * (1 - right), (1 - up) * right, up * (1 - right), up * right
     return complex(
         wa * a.real + wb * b.real + wc * c.real + wd * d.real,
