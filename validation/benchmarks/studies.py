@@ -2,6 +2,8 @@
 
 import math
 import os
+import subprocess
+import sys
 
 from validation.benchmarks import eddy
 from validation.benchmarks.bench import CASES, Bench
@@ -21,10 +23,32 @@ def benchmark(bench: Bench) -> None:
         two = bench.run(f"{label}, two workers", run_study, name, members, 2, against=one, warm=True)
         bench.at_least(f"{name}: times faster on two workers", one.seconds / two.seconds, 1.7)
         bench.at_most(f"{name}: cores kept busy by one worker", one.details.get("cores", math.nan), 1.1)
+    one = bench.run(f"{STUDIES['tankers']} tankers in a plain loop", run_loops, STUDIES["tankers"], 1)
+    bench.run(
+        "the same, split between two unrelated processes", run_loops, STUDIES["tankers"], 2, against=one
+    )
     bench.note(
         "`run_study` is timed once, with the start of its workers; the memory is that of the largest. A "
-        "worker that kept more than one core busy when alone would oversubscribe the cores among others."
+        "worker that kept more than one core busy when alone would oversubscribe the cores among others. "
+        "The plain loops show what the machine's second core is worth."
     )
+
+
+def run_loops(members: int, processes: int) -> Measurement:
+    script = (
+        "import sys, plume; case = plume.load_case(sys.argv[1])\n"
+        f"for _ in range({members // processes}): plume.solve(case)"
+    )
+    line = [sys.executable, "-c", script, str(CASES / "sunrise_odds.toml")]
+
+    def run() -> list[int]:
+        running = [subprocess.Popen(line) for _ in range(processes)]
+        return [process.wait() for process in running]
+
+    statuses, seconds, _ = best_of(run, repeats=1)
+    if any(statuses):
+        raise RuntimeError("a loop failed")
+    return Measurement(seconds, memory=children_peak_memory())
 
 
 def run_study(name: str, members: int, workers: int) -> Measurement:
