@@ -157,8 +157,8 @@ class Slick:
             unused = np.ones((len(self), 2)), heights  # by points
             scales, masses = (self._scales, self.masses) if pixel else unused
             found = np.zeros(flat.shape[1])
-            pieces = (each[only] for each in (layout, scales, self.places, self._backs, heights, masses))
-            sample_plane(found, values, *pieces, flat, np.array([pixel, pixel]), rough)
+            pieces = layout[only], scales[only], self.places[only], self._backs[only], heights[only]
+            sample_plane(found, values, *pieces, masses[only], flat, np.array([pixel, pixel]), rough)
         if len(self) == 1:
             np.minimum(found, self.field(0).ceiling * heights[0], out=found)
         return found.reshape(points.shape[1:])

@@ -159,7 +159,7 @@ def value_within(cells: tuple[Values, ...], x: Values) -> Values:
     """The value at x, from −½ to ½, in the middle one of seven cells, to seventh order.
 
     It is kept within the range of the three middle cells, widened where they are smoothly curved: so a
-    peak between cell centres is found, and a front does not ring.
+    peak between cell centres is found, and a front does not ring. An empty cell stays empty.
     """
     a, b, c, d, e, f, g = cells
     left, middle, right = b - 2 * c + d, c - 2 * d + e, d - 2 * e + f
@@ -176,7 +176,7 @@ def value_within(cells: tuple[Values, ...], x: Values) -> Values:
     odd = first + third * (xx / 6 - 5 / 24) + fifth * ((xx / 120 - 7 / 144) * xx + 259 / 5760)
     room = minmod(middle, minmod(left, right)) / 4
     low = smaller(smaller(c, e), d) - larger(room, 0.0)
-    high = larger(larger(c, e), d) - smaller(room, 0.0)
+    high = smaller(larger(larger(c, e), d) - smaller(room, 0.0), 8 * abs(d))
     return smaller(larger(d + even + x * odd, low), high)
 
 

@@ -50,6 +50,10 @@ def test_the_reconstruction_of_a_step_does_not_ring(edge):
     assert values.max() <= 1
 
 
+def test_an_empty_cell_beside_a_front_reads_as_empty():
+    assert not stencils.value_within((1, 1, 0.4, 0, 0, 0, 0), np.linspace(-0.5, 0.5, 21)).any()
+
+
 @pytest.mark.parametrize("kind", [stencils.OPEN, stencils.VALUE])
 def test_ghost_cells_continue_a_parabola(kind):
     parabola = Polynomial([2, 1, 0.1])
