@@ -8,6 +8,8 @@ import math
 from datetime import datetime
 from functools import lru_cache
 
+from plume.detection.search import root_between
+
 Span = tuple[float, float]
 
 DAY = 86400.0
@@ -44,13 +46,11 @@ def _sunlit_part(half: int, lon: float, lat: float, lowest: float) -> Span | Non
         return _elevation(time, lon, lat) - lowest
 
     begin, end = _culmination(half, lon), _culmination(half + 1, lon)
-    lit_first, lit_last = excess(begin) >= 0, excess(end) >= 0
+    first, last = excess(begin), excess(end)
+    lit_first, lit_last = first > 0, last > 0
     if lit_first == lit_last:
         return (begin, end) if lit_first else None
-
-    from scipy.optimize import brentq
-
-    crossing = brentq(excess, begin, end, xtol=1e-3)
+    crossing = root_between(excess, (begin, first), (end, last), precision=1e-12)
     return (begin, crossing) if lit_first else (crossing, end)
 
 

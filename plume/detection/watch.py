@@ -3,8 +3,7 @@
 import bisect
 from collections.abc import Callable, Sequence
 
-from scipy.optimize import brentq, minimize_scalar
-
+from plume.detection.search import Point, root_between, top_between
 from plume.records import Interval
 
 
@@ -25,7 +24,7 @@ class Watch:
         self._precision = precision
         self._find_top = find_top
         self._crossings: dict[float, list[float]] = {level: [] for level in levels}
-        self._recent: list[tuple[float, float]] = []  # the last three times and values
+        self._recent: list[Point] = []  # the last three times and values
 
     def look(self, time: float, *, jumped: bool = False) -> None:
         """`jumped` says that the quantity may have changed at once, so there is nothing to search."""
@@ -54,17 +53,14 @@ class Watch:
         if value > self.top:
             self.top, self.top_time = value, time
 
-    def _root(self, level: float, before: tuple[float, float], after: tuple[float, float]) -> float:
-        known = dict([before, after])
+    def _root(self, level: float, before: Point, after: Point) -> float:
+        def excess(value: float) -> float:
+            return (value - level) / (value + level)
 
-        def excess(time: float) -> float:
-            value = known[time] if time in known else self._signal(time)
-            return (value - level) / (value + level) or -1e-300  # on the level is not above it
+        first, last = ((time, excess(value)) for time, value in (before, after))
+        return root_between(lambda time: excess(self._signal(time)), first, last, self._precision / 10)
 
-        tolerances = {"rtol": self._precision / 10, "xtol": 1e-12 * (after[0] - before[0]) + 1e-300}
-        return float(brentq(excess, before[0], after[0], **tolerances, maxiter=200, disp=False))
-
-    def _search_turn(self, *looks: tuple[float, float]) -> list[tuple[float, float]]:
+    def _search_turn(self, *looks: Point) -> list[tuple[float, float]]:
         """Find a top or trough between three looks, and any pair of crossings that hides there."""
         (early, a), (middle, b), (late, c) = looks
         if (b - a) * (b - c) <= 0:
@@ -78,11 +74,10 @@ class Watch:
         may_top = self._find_top and sign > 0 and b + slack > self.top * (1 + 10 * self._precision)
         if not (hidden or may_top):
             return []
-        options = {"xatol": self._precision**0.5 * (late - early)}
-        turn = minimize_scalar(
-            lambda offset: -sign * self._signal(early + offset), bounds=(0, late - early), options=options
-        )
-        extreme = float(early + turn.x), float(-sign * turn.fun)
+        hill = tuple((time, sign * value) for time, value in looks)
+        within = self._precision**0.5 * (late - early) / 2
+        time, height = top_between(lambda time: sign * self._signal(time), hill, within)
+        extreme = time, sign * height
         self._enter(*extreme)
         before, after = looks[:2] if extreme[0] < middle else looks[1:]
         return [

@@ -16,7 +16,7 @@ from plume.solver.state import WORK_OF_A_STEP, State
 from plume.solver.stencils import GHOSTS, VALUE
 
 _FAINT = 1e-4  # of the fullest cell; a front that is any fainter may ripple
-_GENTLE_PECLET = 4.0  # of a cell; below it, a grid's own stretching leaves the eigenvalues nearly real
+_GENTLE_PECLET = 4.5  # of a cell; below it, a grid's own stretching leaves the eigenvalues nearly real
 _SMOOTH_PECLET = 1.0  # below it, diffusion mends whatever a limiter would have prevented
 
 

@@ -103,6 +103,7 @@ def test_a_1d_run_loads_no_heavy_library(tanker, tmp_path):
     loaded = {row.rpartition("|")[2].strip() for row in done.stderr.splitlines()}
     assert "h5py" in loaded
     assert not loaded & {"matplotlib", "xarray", "numba", "fipy", "pandas", "pyproj", "shapely", "jinja2"}
+    assert "scipy.optimize" not in loaded
 
 
 def test_users_text_and_a_users_picture_are_left_as_they_are(command, tanker, tmp_path):

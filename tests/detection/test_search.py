@@ -1,0 +1,50 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from plume.detection.search import root_between, top_between
+
+RISING = {
+    "smooth": math.expm1,
+    "flat at the root": lambda x: x**9,
+    "steep at the root": math.cbrt,
+    "a jump": lambda x: 1.0 if x > 0 else -1.0,
+    "zero until the root": lambda x: max(x, 0.0),
+}
+HILLS = {
+    "smooth": lambda x: math.exp(x - math.exp(x)),
+    "a cusp": lambda x: -math.sqrt(abs(x)),
+    "a cliff": lambda x: x if x <= 0 else -9 - x,
+    "lopsided": lambda x: -max(-1000 * x, x),
+}
+REACH = st.floats(0.01, 2.9)
+
+
+def counted(function, trials):
+    def wrapped(x):
+        trials.append(x)
+        return function(x - 3)
+
+    return wrapped
+
+
+@pytest.mark.parametrize("name", RISING)
+@given(REACH, REACH)
+def test_a_root_is_found_within_its_bracket(name, before, after):
+    trials, ends = [], [(3 + x, RISING[name](x)) for x in (-before, after)]
+    assert root_between(counted(RISING[name], trials), *ends, 1e-10) == pytest.approx(3, rel=3e-10)
+    assert all(3 - before < trial < 3 + after for trial in trials)
+    assert len(trials) < (12 if name == "smooth" else 70)
+
+
+@pytest.mark.parametrize("name", HILLS)
+@given(REACH, REACH)
+def test_a_top_is_found_within_its_bracket(name, before, after):
+    trials, hill = [], HILLS[name]
+    bracket = tuple((3 + x, hill(x)) for x in (-before, -before / 2000 * (name != "lopsided") - 1e-6, after))
+    place, _ = top_between(counted(hill, trials), bracket, 1e-5)
+    assert place == pytest.approx(3, abs=2e-5)
+    assert all(3 - before < trial < 3 + after for trial in trials)
+    assert len(trials) < 60
