@@ -55,7 +55,7 @@ def run(quick: bool, figures: Path | None) -> Iterator[Check]:
     yield from soundness("Advection", [cone, *sharp.values()])
 
     if figures:
-        figure = new_figure(12, 3.9, "Advection without diffusion; the outline is the exact solution")
+        figure = new_figure(13, 3.7, "Advection without diffusion; the outline is the exact solution")
         named = {"Rotating cone, six turns": cone} | sharp
         for axes, (name, result) in zip(figure.subplots(1, 3), named.items(), strict=True):
             first, last = result.frames[0], result.frames[-1]

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 Answer = TypeVar("Answer")
 
-MOST_REPEATS = 7
+MOST_REPEATS = 100
 REPEATS_LAST = 6.0  # seconds
 
 
