@@ -100,6 +100,7 @@ def euler_rows(
     skewed = len(cross) > 1 or cross[0, 0] != 0
     between, along, vertices, shares = scratch[:3], scratch[3:5], scratch[5:7], scratch[7:10]
     flat, width, is_even = field.reshape(-1), field.shape[1], len(k0) == 1
+    unit = field.strides[1] // field.itemsize  # a literal 1 would have numba compile the routines twice
     last_short = first - 6  # the last row with a cell that could not pay; shares are one but for that
     for ring in range(3):
         for j in range(columns + 2):
@@ -134,7 +135,7 @@ def euler_rows(
         # The faces within row i, and so what each of its cells can afford.
         if 0 <= row < rows and i >= first - 1:
             line, speed, k = field[row + GHOSTS], row_of(speed1, row), row_of(k1, row)
-            stencils, offset = (flat, (row + GHOSTS) * width, 1), tilts[0, 1] * row
+            stencils, offset = (flat, (row + GHOSTS) * width, unit), tilts[0, 1] * row
             if is_even:
                 even_fluxes(flux, stencils, speed, offset, k[0], limited, ceiling)
             else:
