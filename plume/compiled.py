@@ -34,12 +34,10 @@ def kernel(function: Function) -> Function:
 
 
 def _checksum_of_imports(function: Callable[..., Any]) -> int:
-    """Of our modules that a kernel's own imports from. numba would not notice that they have changed."""
-    names = {getattr(value, "__module__", "") for value in function.__globals__.values() if callable(value)}
-    files = [Path(inspect.getfile(sys.modules[name])) for name in sorted(names) if name.startswith("plume.")]
-    return zlib.crc32(
-        b"".join(file.read_bytes() for file in files if file != Path(inspect.getfile(function)))
-    )
+    """Of the modules of ours from which a kernel imports. numba would not notice that they have changed."""
+    used = {getattr(value, "__module__", None) for value in function.__globals__.values() if callable(value)}
+    names = sorted(name for name in used - {function.__module__} if name and name.startswith("plume."))
+    return zlib.crc32(b"".join(Path(inspect.getfile(sys.modules[name])).read_bytes() for name in names))
 
 
 def routine(function: Function) -> Function:
