@@ -28,14 +28,12 @@ MAX_FRAMES = 10_000
 MAX_ROWS = 1_000_000
 MAX_STORED_VALUES = 2**32
 
-_FLUX = kinds.Kind("a mass per length and time", "kg/m/s", "0.01 kg/m/s")
-
 
 class Supply(Table):
     """A side held at a concentration, or fed by an inward flux."""
 
     value: Annotated[float, quantity(kinds.MASS_PER_AREA, least=0)] | None = None
-    flux: Annotated[float, quantity(_FLUX, least=0)] | None = None
+    flux: Annotated[float, quantity(kinds.MASS_FLUX, least=0)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

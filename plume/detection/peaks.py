@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 
 from plume.arrays import Floats, Indices
-from plume.solver.grid import extent
 from plume.solver.slick import Slick
 from plume.solver.stencils import VALUE
 
@@ -13,7 +12,6 @@ _MOST_SUMMITS = 400
 _MOST_CLIMBS = 3
 _RIVAL = 0.9  # a start this close to the best may lead higher
 _MOST_ROUNDS = 40
-_FAINT = 1e-4  # of the fullest cell; no search starts beyond such cells
 
 
 def find_peak(slick: Slick, pixel: float, precision: float) -> tuple[float, Floats]:
@@ -52,7 +50,7 @@ def _starts(slick: Slick, pixel: float) -> tuple[Indices, Floats]:
         if overlaps or pixel:
             pixels = pixel / np.linalg.norm(slick.grid(patch).axes, axis=0)
             strides = np.maximum(field.scales * (1.5 if pixel else 0.5), pixels / 3)
-            first, last = extent(field.masses >= _FAINT * field.masses.max())
+            first, last = field.bulk
             indices = [np.arange(a + 0.5, b + 1, s) for a, b, s in zip(first, last, strides, strict=True)]
             lattice = slick.grid(patch).lattice(*(row[:: 1 + len(row) // 200] for row in indices))
             centroid = slick.grid(patch).positions(field.moments[1][:, None])

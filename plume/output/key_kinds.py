@@ -25,7 +25,7 @@ _NAMES = {
     kinds.ANGLE: "lonlat heading phase from_direction min_sun_elevation",
     kinds.TEMPERATURE: "water_temperature",
     kinds.RATIO: "windage constant tolerance a b",
-    Kind("a mass per length and time", "kg/m/s", "0.01 kg/m/s"): "flux",
+    kinds.MASS_FLUX: "flux",
     DATE_TIME: "start passes",
     COUNT: "cells dimensions",
 }

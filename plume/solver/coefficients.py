@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from plume.arrays import Floats, Indices
+from plume.arrays import Floats
 from plume.solver.face_flow import FaceFlow
 from plume.solver.grid import Grid
 from plume.solver.medium import Medium
@@ -133,15 +133,12 @@ def largest(faces: Faces, counts: tuple[int, ...]) -> tuple[float, float]:
     """Bounds on the speed and on the diffusivity of any cell, each summed over the axes."""
     if len(counts) == 1:
         return float(abs(faces[0]).max()), float(faces[1].max())
-    speed = 0.0
-    for speeds, shift in zip(faces[:2], (faces[5][0] * counts[0]).tolist(), strict=True):
-        speed += max(speeds.max() + max(shift, 0.0), -speeds.min() - min(shift, 0.0))
-    return float(speed), float(faces[2].max() + faces[3].max())
+    return fastest_within(faces, (0, 0), counts), float(faces[2].max() + faces[3].max())
 
 
-def fastest_within(faces: Faces, low: Indices, high: Indices) -> float:
-    """Likewise for the speed alone, in the cells of a 2D grid from one index up to another."""
-    (top, left), (bottom, right) = low.tolist(), high.tolist()
+def fastest_within(faces: Faces, low: Sequence[int], high: Sequence[int]) -> float:
+    """The bound on the speed, in the cells of a 2D grid from one index up to another."""
+    (top, left), (bottom, right) = low, high
     speed = 0.0
     for axis, tilt in enumerate(faces[5][0].tolist()):
         rows = slice(top, bottom + 1) if len(faces[axis]) > 1 else slice(None)

@@ -46,7 +46,7 @@ class Pilot:
     def outset(self, state: State) -> Outset:
         grid, field = state.grid, state.field
         time = math.nextafter(state.time, math.inf)  # a coefficient may jump at a break
-        if field.sides.are_far and not field.shore:
+        if field.is_followed:
             follower = Follower(grid, state.fitted or field, self._medium)
             rate = follower.rate(grid.place, time)
             return Outset(state, follower, rate, self._faces(state, grid, rate, time))
@@ -65,7 +65,7 @@ class Pilot:
         if not medium.steady and state.next_step == math.inf:
             longest = min(longest, max((until - state.time) * _FIRST_STEP, 1e-12 * until))
         if outset.follower is not None:
-            if medium.flow_spacing is not None:  # so as to stride over no cell of a file, nor over its edge
+            if medium.flow_spacing is not None:  # so as to stride over no cell of a file
                 longest = min(
                     longest, medium.flow_spacing / (outset.follower.drift_speed(outset.rate) + 1e-300)
                 )

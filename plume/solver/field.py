@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from plume.arrays import Floats
-from plume.solver.grid import moments
+from plume.arrays import Floats, Indices
+from plume.solver.grid import extent, moments
 from plume.solver.sides import Sides, interior, with_ghosts
 
 if TYPE_CHECKING:
     from plume.solver.shore import Shore
+
+_FAINT = 1e-4  # of the fullest cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,16 @@ class Field:
     sides: Sides
     shore: "Shore | None" = None
     ceiling: float = math.inf  # on the mass in a cell, where one is known
+
+    @property
+    def is_followed(self) -> bool:
+        """Whether its grid moves with it, as it does on the open sea while no land is near."""
+        return self.sides.are_far and not self.shore
+
+    @cached_property
+    def bulk(self) -> Indices:
+        """The first and the last index along each axis of the cells that hold more than a faint trace."""
+        return extent(self.masses >= _FAINT * self.masses.max())
 
     @cached_property
     def padded(self) -> Floats:

@@ -57,7 +57,8 @@ def sdirk_step(operator: Operator, start: Floats, dt: float) -> tuple[Floats, fl
     speed, k = np.empty((count + 1, len(shares))), np.empty((count + 3, len(shares)))
     for stage, share in enumerate(shares):
         speed[:, stage], k[:, stage] = operator.coefficients.at(share)
-    kept, supply = np.array([(operator.kept(share), operator.supply(share)) for share in _SHARES]).T
+    kept, fresh = np.array([(operator.kept(share), operator.fresh(share)) for share in _SHARES]).T
+    supply = fresh / kept
 
     reach, order, probes, entries, inside = _probes(count, sides.wrap(0))
     supplied = np.zeros(probes.shape[1:])

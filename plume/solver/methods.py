@@ -5,17 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plume.arrays import Floats, Indices
+from plume.arrays import Floats
 from plume.solver import steppers
 from plume.solver.coefficients import Faces, fastest_within, largest
 from plume.solver.field import Field
 from plume.solver.following import negligible_share
-from plume.solver.grid import extent, marginals
+from plume.solver.grid import marginals
 from plume.solver.operator import Operator
 from plume.solver.state import WORK_OF_A_STEP, State
 from plume.solver.stencils import GHOSTS, VALUE
 
-_FAINT = 1e-4  # of the fullest cell; a front that is any fainter may ripple
 _GENTLE_PECLET = 4.5  # of a cell; below it, a grid's own stretching leaves the eigenvalues nearly real
 _SMOOTH_PECLET = 1.0  # below it, diffusion mends whatever a limiter would have prevented
 
@@ -39,10 +38,9 @@ class Stepping:
         self._faces = faces
         self._resolution = resolution
         self._planar = len(state.grid.counts) == 2
-        self._follows = state.field.sides.are_far and not state.field.shore
         # Only the limiter keeps stranded oil ashore.
         self._strands = state.field.shore is not None and len(state.field.shore.absorbers) > 0
-        self._oil_extent = _oil_extent(state.field) if self._planar and not self._follows else None
+        self._oil_extent = _oil_extent(state.field) if self._planar else None
         self._speed = self._diffusivity = self._speed_of_oil = 0.0
         self._explicit = self._allow_for(faces)
         self._stiff_step = state.stiff_step
@@ -75,7 +73,7 @@ class Stepping:
         stiff = min(longest, self._stiff_step)
         self._is_stiff = stiff > 1.5 * self._explicit and self._diffusivity > 0 and not self._strands
         if self._is_stiff and self._planar:
-            gentle = self._follows and self._speed < _GENTLE_PECLET * self._diffusivity
+            gentle = self._state.field.is_followed and self._speed < _GENTLE_PECLET * self._diffusivity
             stiff = min(stiff, steppers.chebyshev_limit(0.0 if gentle else self._speed, self._diffusivity))
             stages = steppers.chebyshev_stages(stiff, self._speed, self._diffusivity)
             planning = WORK_OF_A_STEP / self._state.field.masses.size
@@ -144,12 +142,15 @@ class Stepping:
         return Outcome(masses, outflow, stranded, work, stiff_step, operator.ceiling, self._is_smooth)
 
 
-def _oil_extent(field: Field) -> tuple[Indices, Indices] | None:
-    """From one index up to another, the cells that hold oil or may get some within a step."""
-    if field.sides.amounts.any():
+def _oil_extent(field: Field) -> tuple[list[int], list[int]] | None:
+    """From one index up to another, the cells that hold oil or may get some within a step.
+
+    None stands for all. Beyond them a faint front may ripple.
+    """
+    if field.is_followed or field.sides.amounts.any():
         return None
-    first, last = extent(field.masses >= _FAINT * field.masses.max())
-    return np.maximum(first - GHOSTS, 0), last + 1 + GHOSTS
+    first, last = field.bulk
+    return np.maximum(first - GHOSTS, 0).tolist(), (last + 1 + GHOSTS).tolist()
 
 
 def _fill_dips(masses: Floats) -> None:

@@ -63,7 +63,8 @@ class Follower:
             self._samples = np.vstack([centroid[:, None] + offsets, np.ones(2 * dimensions)])
             self._slopes = np.linalg.pinv(offsets)
         self._place, self._counts = grid.place, grid.counts
-        self._is_sheared = bool(medium.gradient.any())
+        # Errors in shear do not add up, but those in turning and straining do.
+        self._lasting = abs(np.trace(medium.gradient)) + abs(determinant(medium.gradient)) ** (1 / dimensions)
 
     def rate(self, place: Floats, time: float) -> Floats:
         """The rate of change of `Grid.place`."""
@@ -85,12 +86,8 @@ class Follower:
         """How fast a cell changes shape, in 1/s."""
         gradient, axes = self._medium.gradient, place[:, :-1]
         back = inverse(axes)
-        if not self._is_sheared:
-            return float(abs(back @ rate[:, :-1]).max())
-        # A cell that shear has drawn out feels it less. Errors in turning and straining add up, unlike those.
-        carried = back @ gradient @ axes
-        lasting = abs(np.trace(gradient)) + abs(determinant(gradient)) ** (1 / len(axes))
-        return float(abs(back @ rate[:, :-1] - carried).max() + abs(carried).max() + 4 * lasting)
+        carried = back @ gradient @ axes  # a cell that shear has drawn out feels it less
+        return float(abs(back @ rate[:, :-1] - carried).max() + abs(carried).max() + 4 * self._lasting)
 
     def drift_speed(self, rate: Floats) -> float:
         """Of the centroid, in m/s."""

@@ -32,9 +32,9 @@ class Operator:
     sides: Sides
     shore: "Shore | None"
     source: Floats | None  # mass into each cell, each second
-    # By the share of the step gone: what has not weathered, and the factor on what enters.
+    # By the share of the step gone: what has not weathered, and what is left of oil that joins then.
     kept: Callable[[float], float] = lambda share: 1.0
-    supply: Callable[[float], float] = lambda share: 1.0
+    fresh: Callable[[float], float] = lambda share: 1.0
     ceiling: float = math.inf  # on the mass in a cell
     graded: bool = False  # whether the coefficients come from functions
 
@@ -64,7 +64,8 @@ class Operator:
 
     def euler(self, vector: Floats, new: Floats, share: float, dt: float, limited: bool = True) -> None:
         """Put in `new` the vector after a forward Euler step, taken when `share` of the whole has gone."""
-        size, kept, supply = self._size, self.kept(share), self.supply(share)
+        size, kept = self._size, self.kept(share)
+        supply = self.fresh(share) / kept
         field, result = vector[:size].reshape(self._shape), new[:size].reshape(self._shape)
         step = self._line_step if len(self.counts) == 1 else self._plane_step
         outflow = step(field, result, share, dt, supply, limited)

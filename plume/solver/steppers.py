@@ -18,13 +18,13 @@ def decay_rate(speed: float, diffusivity: float) -> float:
     return 16 / 3 * diffusivity + 2 * speed
 
 
-def stable_step(speed: float, diffusivity: float, speed_of_oil: float = math.inf) -> float:
+def stable_step(speed: float, diffusivity: float, speed_of_oil: float) -> float:
     """The longest step of `ssp_step`.
 
     Each of its Euler stages takes a sixth of it, which is monotone up to a Courant number of 1/3. That
     matters only where there is oil. It is stable up to a Courant number of 3.09, and a decay of 13.9.
     """
-    rate = max(min(speed, speed_of_oil) / 2, speed / 2.8, decay_rate(speed, diffusivity) / 12.7)
+    rate = max(speed_of_oil / 2, speed / 2.8, decay_rate(speed, diffusivity) / 12.7)
     return 1 / rate if rate > 0 else math.inf
 
 

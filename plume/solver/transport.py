@@ -106,10 +106,9 @@ class Transport:
         def kept(share: float) -> float:
             return 1.0 if losses is None else float(losses.kept(state.time, state.time + share * span))
 
-        def supply(share: float) -> float:
+        def fresh(share: float) -> float:
             """Oil that joins a patch takes on its age, and so has lost what the patch has."""
-            fresh = 1.0 if losses is None else float(losses.unevaporated(state.time + share * span))
-            return fresh / kept(share)
+            return 1.0 if losses is None else float(losses.unevaporated(state.time + share * span))
 
         ceiling = math.inf if source is not None else ceiling_of(field)
         if ceiling < math.inf:
@@ -117,7 +116,7 @@ class Transport:
             ceiling *= math.exp(min(squeeze, 50.0)) / (kept(1.0) if field.sides.amounts.any() else 1.0)
         graded = self.medium.is_graded and field.shore is None
         setting = state.grid.counts, course.coefficients, field.sides, field.shore
-        return Operator(*setting, source, kept, supply, ceiling, graded)
+        return Operator(*setting, source, kept, fresh, ceiling, graded)
 
     def _conclude(
         self,
