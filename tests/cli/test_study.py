@@ -35,7 +35,12 @@ def stop_midway(arguments, path, number):
     line = [sys.executable, "-m", "plume", *map(str, arguments)]
     log = journal_path(path).with_name(f"{journal_path(path).name}-wal")
     with subprocess.Popen(
-        line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
+        line,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     ) as run:
         while run.poll() is None and not (log.exists() and log.stat().st_size > 80_000):
             time.sleep(0.005)
